@@ -1,0 +1,55 @@
+# shellcheck shell=bash
+# What every script needs of the host: the checkout, the cache, Debian packages.
+
+repo=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+cache=${CPSD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cpsd}
+# ip, iw, gpsd and depmod are in sbin, which Debian keeps off a user's path.
+PATH=$PATH:/usr/sbin:/sbin
+
+say() { printf '%s: %s\n' "${0##*/}" "$*" >&2; }
+
+# die MESSAGE ends the script with 125, which commands rarely return themselves.
+die() {
+	say "$@"
+	exit 125
+}
+
+# need_packages NAME... installs those of the Debian packages that are missing.
+# Nothing else in the scripts uses sudo.
+need_packages() {
+	local name missing=() sudo=() installed
+	command -v dpkg-query >/dev/null || die "this needs Debian, for its kernel and these packages: $*"
+	installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+	for name; do
+		grep -qxF "installed $name" <<<"$installed" || missing+=("$name")
+	done
+	((${#missing[@]})) || return 0
+	if ((EUID != 0)); then
+		command -v sudo >/dev/null || die "as root, run: apt-get install ${missing[*]}"
+		sudo=(sudo)
+	fi
+	say "installing Debian packages${sudo:+ with sudo}: ${missing[*]}"
+	local apt=("${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0)
+	"${apt[@]}" update >&2 || say "apt-get update failed; trying with the lists at hand"
+	"${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null ||
+		die "apt-get could not install: ${missing[*]}"
+}
+
+need_go() {
+	command -v go >/dev/null || die "Go is not on the path: install it from https://go.dev/dl/"
+}
+
+# build_programs DIR PACKAGE... puts static builds of this checkout's programs in DIR.
+build_programs() {
+	local dir=$1 built package
+	shift
+	need_go
+	# Go links again only what has changed since the last build in this place.
+	built=$cache/bin/$(cksum <<<"$repo" | cut -d' ' -f1)
+	mkdir -p "$built" "$dir"
+	(
+		flock 9
+		cd "$repo" && CGO_ENABLED=0 go build -buildvcs=false -o "$built/" "$@" || exit
+		for package; do cp "$built/${package##*/}" "$dir/" || exit; done
+	) 9>"$built.lock" || die "the build failed"
+}

@@ -1,0 +1,90 @@
+# shellcheck shell=bash
+# Debian's kernel for QEMU, unpacked into the cache and never installed.
+# Source host.sh first.
+
+vm_packages=(qemu-system-x86 busybox-static kmod cpio xz-utils iproute2 iw gpsd iputils-ping iperf3)
+
+# need_kernel sets kernel_dir and kernel_release. The directory holds vmlinuz,
+# lib/modules/RELEASE and lib/firmware (the regulatory database).
+need_kernel() {
+	[[ $(uname -m) == x86_64 ]] || die "the virtual machine needs an x86-64 host: use --native here"
+	need_packages "${vm_packages[@]}"
+	# The name changes with what is unpacked, so an older cache is not taken for this one.
+	# shellcheck disable=SC2154 # cache is from host.sh
+	kernel_dir=$cache/kernel-$(declare -f unpack_kernel | cksum | cut -d' ' -f1)
+	mkdir -p "$cache"
+	{
+		flock 9
+		[[ -d $kernel_dir ]] || fetch_kernel
+	} 9>"$cache/kernel.lock"
+	kernel_release=$(ls "$kernel_dir/lib/modules")
+}
+
+# fetch_kernel keeps package lists of its own: the host's may be stale or
+# absent, and only root can renew them.
+fetch_kernel() {
+	local work=$cache/kernel.partial image
+	rm -rf "$work"
+	mkdir -p "$work/lists/partial" "$work/apt" "$work/root"
+	local apt=(-qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/apt" -o "APT::Sandbox::User=$(id -un)")
+	say "fetching Debian's kernel into $cache (once)"
+	apt-get "${apt[@]}" update >&2 || say "apt-get update failed; trying with the lists that came"
+	image=$(apt-cache "${apt[@]}" -q=0 depends linux-image-amd64 | awk '/Depends: linux-image-/ && !n++ {print $2}')
+	[[ $image ]] || die "apt knows no linux-image-amd64: check the network, and that its sources include Debian's main"
+	(cd "$work" && apt-get "${apt[@]}" download "$image" wireless-regdb >&2) || die "could not download $image"
+	unpack_kernel "$work" "${image#linux-image-}" || die "could not unpack $image in $work"
+	mv "$work/kernel" "$kernel_dir"
+	rm -rf "$work"
+}
+
+# unpack_kernel WORK RELEASE leaves out the drivers of hardware that QEMU lacks:
+# they are four fifths of the package.
+unpack_kernel() (
+	cd "$1" || exit
+	dpkg-deb --fsys-tarfile linux-image-*.deb | tar -x -C root --wildcards \
+		'./boot/vmlinuz-*' '*/modules.builtin*' '*/modules.order' \
+		'*/kernel/'{net,fs,lib,crypto,arch}'/*' '*/kernel/drivers/'{virtio,block}'/*' \
+		'*/'{mac80211_hwsim,virtio_console,tun,veth,dummy}'.ko*' &&
+		dpkg-deb -x wireless-regdb_*.deb root &&
+		mkdir -p kernel/lib/{modules,firmware} &&
+		mv root/boot/vmlinuz-* kernel/vmlinuz &&
+		mv "$(find root -type d -path "*/modules/$2")" kernel/lib/modules/ &&
+		cp "$(find root -name regulatory.db-debian)" kernel/lib/firmware/regulatory.db &&
+		cp "$(find root -name regulatory.db.p7s-debian)" kernel/lib/firmware/regulatory.db.p7s &&
+		depmod -b kernel "$2"
+)
+
+# stage_initramfs DIR MODULE... lays out busybox and the modules, with all they
+# depend on. /modules/order lists them in the order in which to load them.
+stage_initramfs() {
+	local dir=$1 file name
+	shift
+	mkdir -p "$dir"/{bin,modules,proc,sys,dev}
+	cp /bin/busybox "$dir/bin/"
+	modprobe -C /dev/null -d "$kernel_dir" -S "$kernel_release" --show-depends -a "$@" |
+		awk '$1 == "insmod" && !seen[$2]++ {print $2}' | while read -r file; do
+		name=$(basename "$file" .xz)
+		xz -dcf "$file" >"$dir/modules/$name"
+		echo "/modules/$name"
+	done >"$dir/modules/order"
+}
+
+# pack_initramfs DIR FILE
+pack_initramfs() { (cd "$1" && find . | cpio --quiet -o -H newc -R 0:0) >"$2"; }
+
+# kvm_works boots the kernel as far as its search for a root device, once for
+# each boot of the host: nested hosts offer a /dev/kvm on which guests hang.
+kvm_works() {
+	[[ ! ${CPSD_NO_KVM:-} && -r /dev/kvm && -w /dev/kvm ]] || return 1
+	local verdict console
+	verdict=$cache/kvm-$(</proc/sys/kernel/random/boot_id)
+	{
+		flock 9
+		if [[ ! -s $verdict ]]; then
+			console=$(timeout 15 qemu-system-x86_64 -accel kvm -cpu host -m 256 -nodefaults -display none -no-reboot \
+				-serial stdio -kernel "$kernel_dir/vmlinuz" -append 'console=ttyS0 quiet panic=-1' </dev/null 2>&1 || true)
+			if [[ $console == *'Unable to mount root'* ]]; then echo yes; else echo no; fi >"$verdict"
+		fi
+	} 9>"$cache/kvm.lock"
+	[[ $(<"$verdict") == yes ]]
+}
