@@ -1,0 +1,134 @@
+package traffic
+
+import (
+	"fmt"
+	"math"
+
+	"cpsd/unit"
+)
+
+// Coordinates says what a trace's x and y are.
+type Coordinates string
+
+// The kinds of coordinates.
+const (
+	Detect    Coordinates = ""       // tell from the file, and refuse it where that cannot be done
+	Cartesian Coordinates = "metres" // SUMO's default
+	LonLat    Coordinates = "lonlat" // as from sumo --fcd-output.geo
+)
+
+const (
+	// metresPerDegree is that of a great circle, near enough to tell units apart.
+	metresPerDegree = 111_195
+	// topSpeed is more than any vehicle's, in metres a second.
+	topSpeed = 200
+	// coarseDecimals is the most that would place a vehicle only to 100 m, in degrees.
+	coarseDecimals = 3
+	// maxReach bounds a map in degrees. There the plane is short by 0.3%.
+	maxReach unit.Metres = 500_000
+)
+
+// A detective gathers evidence of a trace's units from its first steps.
+type detective struct {
+	previous       map[string]Vehicle
+	previousTime   float64
+	first          *Vehicle
+	spread         float64 // the farthest from the first position, in the file's units
+	moved, driven  float64 // the same legs in the file's units, and in metres by their speeds
+	fastest        float64 // in the file's units a second
+	outsideDegrees bool
+}
+
+// apart is the distance in the file's units, the short way round if they are degrees.
+func apart(a, b Vehicle) float64 {
+	return math.Hypot(math.Remainder(float64(a.X-b.X), 360), float64(a.Y-b.Y))
+}
+
+func (d *detective) see(step Step) {
+	now := make(map[string]Vehicle, len(step.Vehicles))
+	elapsed := step.Time.Seconds() - d.previousTime
+	for _, v := range step.Vehicles {
+		now[v.ID] = v
+		if d.first == nil {
+			d.first = &v
+		}
+		d.outsideDegrees = d.outsideDegrees || !inDegrees(v)
+		d.spread = max(d.spread, apart(v, *d.first))
+		if was, ok := d.previous[v.ID]; ok {
+			d.fastest = max(d.fastest, apart(v, was)/elapsed)
+			if v.HasSpeed && was.HasSpeed {
+				d.moved += apart(v, was)
+				d.driven += math.Abs(float64(v.Speed+was.Speed)) / 2 * elapsed
+			}
+		}
+	}
+	d.previous, d.previousTime = now, step.Time.Seconds()
+}
+
+func inDegrees(v Vehicle) bool { return math.Abs(float64(v.X)) <= 180 && math.Abs(float64(v.Y)) <= 90 }
+
+// proven returns the units where the numbers leave no doubt. That outranks the
+// header, since SUMO writes metres in spite of --fcd-output.geo when its
+// network has no projection.
+func (d *detective) proven() Coordinates {
+	switch {
+	case d.outsideDegrees:
+		return Cartesian
+	case d.driven < 5 || d.moved == 0:
+		return Detect
+	case d.driven/d.moved > math.Sqrt(metresPerDegree):
+		return LonLat
+	}
+	return Cartesian
+}
+
+// likely returns the units that weaker evidence points to, if any.
+func (d *detective) likely(marked Coordinates, decimals int) Coordinates {
+	switch {
+	case marked != Detect:
+		return marked
+	case decimals <= coarseDecimals, d.fastest*metresPerDegree > 10*topSpeed:
+		return Cartesian
+	case d.spread > 0 && d.spread < 2: // as metres, all would share one parking space
+		return LonLat
+	}
+	return Detect
+}
+
+// A plane touches the WGS 84 ellipsoid at a trace's first position.
+type plane struct{ origin, east, north [3]float64 }
+
+func planeAt(v Vehicle) *plane {
+	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
+	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
+	return &plane{
+		origin: earthCentred(v),
+		east:   [3]float64{-sinLon, cosLon, 0},
+		north:  [3]float64{-sinLat * cosLon, -sinLat * sinLon, cosLat},
+	}
+}
+
+func earthCentred(v Vehicle) [3]float64 {
+	const radius, eccentricity2 = 6378137, 6.69437999014e-3 // WGS 84
+	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
+	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
+	n := radius / math.Sqrt(1-eccentricity2*sinLat*sinLat)
+	return [3]float64{n * cosLat * cosLon, n * cosLat * sinLon, n * (1 - eccentricity2) * sinLat}
+}
+
+// project turns a vehicle's longitude and latitude into metres.
+func (p *plane) project(v *Vehicle) error {
+	if !inDegrees(*v) {
+		return fmt.Errorf("vehicle %q is at (%g, %g), which is no longitude and latitude: if the trace is in metres, give --coordinates metres", v.ID, v.X, v.Y)
+	}
+	var east, north, chord float64
+	for i, c := range earthCentred(*v) {
+		d := c - p.origin[i]
+		east, north, chord = east+d*p.east[i], north+d*p.north[i], chord+d*d
+	}
+	if unit.Metres(math.Sqrt(chord)) > maxReach {
+		return fmt.Errorf("vehicle %q is past the limit of %g km from the trace's first position: cut out a smaller area", v.ID, maxReach/1000)
+	}
+	v.X, v.Y = unit.Metres(east), unit.Metres(north)
+	return nil
+}

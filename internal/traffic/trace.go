@@ -1,0 +1,153 @@
+package traffic
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+)
+
+// The most that is read ahead to tell a trace's units.
+const (
+	lookaheadSteps    = 100_000
+	lookaheadVehicles = 20_000
+)
+
+// checkBytes is how much XML is checked beyond what a run needs: a few seconds' work.
+const checkBytes = 64 << 20
+
+// A trace is a Source that reads floating-car data.
+type trace struct {
+	io.Closer
+	parser *fcdParser
+	units  Coordinates
+	ahead  []rawStep
+	plane  *plane
+	length time.Duration
+}
+
+// OpenTrace opens a SUMO floating-car file, plain or gzipped. It first reads
+// the file through, so that a fault is refused before a run and not after it.
+// Of a large file it checks only as much as the run will need, if that is not
+// zero; a pipe is checked as it is read. Errors name the file and the line.
+func OpenTrace(path string, units Coordinates, need time.Duration) (Source, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the trace: %w", err)
+	}
+	t, err := checkedTrace(f, units, need)
+	if err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	t.Closer = f
+	return t, nil
+}
+
+func checkedTrace(f *os.File, units Coordinates, need time.Duration) (*trace, error) {
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return nil, fmt.Errorf("%s is a directory: name a floating-car file in it", f.Name())
+	}
+	t, err := readTrace(f.Name(), f, units)
+	if err != nil || !info.Mode().IsRegular() {
+		return t, err
+	}
+	length, err := t.check(need)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := f.Seek(0, io.SeekStart); err != nil {
+		return nil, err
+	}
+	if t, err = readTrace(f.Name(), f, t.units); err != nil {
+		return nil, err
+	}
+	t.length = length
+	return t, nil
+}
+
+// check reads on, and returns the trace's length if it met the end.
+func (t *trace) check(need time.Duration) (time.Duration, error) {
+	var length time.Duration
+	for need == 0 || length < need || t.parser.xml.InputOffset() < checkBytes {
+		step, err := t.Next()
+		if errors.Is(err, io.EOF) {
+			return length, nil
+		} else if err != nil {
+			return 0, err
+		}
+		length = step.Time
+	}
+	return 0, nil
+}
+
+func readTrace(name string, r io.Reader, units Coordinates) (*trace, error) {
+	if units != Detect && units != Cartesian && units != LonLat {
+		return nil, fmt.Errorf("there are no coordinates %q: choose %q or %q", units, Cartesian, LonLat)
+	}
+	text, err := decode(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s:1: %w", name, err)
+	}
+	t := &trace{parser: newFCDParser(name, text), units: units}
+	if units == Detect {
+		err = t.detect()
+	}
+	return t, err
+}
+
+func (t *trace) detect() error {
+	var d detective
+	vehicles, firstLine := 0, 0
+	for busy := 0; t.units == Detect && len(t.ahead) < lookaheadSteps && (busy < 2 || vehicles < lookaheadVehicles); {
+		step, err := t.parser.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if len(step.Vehicles) > 0 {
+			if busy++; busy == 1 {
+				firstLine = step.lines[0]
+			}
+		}
+		t.ahead = append(t.ahead, step)
+		vehicles += len(step.Vehicles)
+		d.see(step.Step)
+		t.units = d.proven()
+	}
+	if t.units == Detect && (vehicles > 0 || t.parser.marked != Detect) {
+		t.units = d.likely(t.parser.marked, t.parser.decimals)
+	}
+	if t.units == Detect {
+		return t.parser.at(max(firstLine, 1), errors.New("x and y could be metres or degrees: give --coordinates metres or --coordinates lonlat"))
+	}
+	return nil
+}
+
+func (t *trace) Length() time.Duration { return t.length }
+
+func (t *trace) Next() (Step, error) {
+	var step rawStep
+	var err error
+	if len(t.ahead) > 0 {
+		step, t.ahead = t.ahead[0], t.ahead[1:]
+	} else if step, err = t.parser.next(); err != nil {
+		return Step{}, err
+	}
+	if t.units == LonLat {
+		for i := range step.Vehicles {
+			if t.plane == nil {
+				t.plane = planeAt(step.Vehicles[i])
+			}
+			if err := t.plane.project(&step.Vehicles[i]); err != nil {
+				return Step{}, t.parser.at(step.lines[i], err)
+			}
+		}
+	}
+	return step.Step, nil
+}
