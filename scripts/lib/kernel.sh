@@ -4,18 +4,20 @@
 
 vm_packages=(qemu-system-x86 busybox-static kmod cpio xz-utils iproute2 iw gpsd iputils-ping iperf3)
 
-# need_kernel sets kernel_dir and kernel_release. The directory holds vmlinuz,
-# lib/modules/RELEASE and lib/firmware (the regulatory database).
+# need_kernel sets kernel_dir, kernel_image and kernel_release. The directory
+# holds lib/modules/RELEASE and lib/firmware (the regulatory database).
 need_kernel() {
 	[[ $(uname -m) == x86_64 ]] || die "the virtual machine needs an x86-64 host: use --native here"
 	need_packages "${vm_packages[@]}"
 	# The name changes with what is unpacked, so an older cache is not taken for this one.
 	# shellcheck disable=SC2154 # cache is from host.sh
 	kernel_dir=$cache/kernel-$(declare -f unpack_kernel | cksum | cut -d' ' -f1)
+	kernel_image=$kernel_dir/image
 	mkdir -p "$cache"
 	{
 		flock 9
 		[[ -d $kernel_dir ]] || fetch_kernel
+		[[ -e $kernel_image ]] || decompress_kernel
 	} 9>"$cache/kernel.lock"
 	kernel_release=$(ls "$kernel_dir/lib/modules")
 }
@@ -54,6 +56,16 @@ unpack_kernel() (
 		depmod -b kernel "$2"
 )
 
+# decompress_kernel saves an emulated processor six seconds at every boot. A
+# kernel that is not packed with xz is left to unpack itself.
+decompress_kernel() {
+	local packed=$kernel_dir/vmlinuz offset
+	offset=$(LC_ALL=C grep -aboP '\xfd7zXZ\x00' "$packed" | awk -F: 'NR == 1 {print $1}') || true
+	xz -qdc --single-stream < <(tail -c "+$((offset + 1))" "$packed") >"$kernel_image.partial" 2>/dev/null ||
+		cp "$packed" "$kernel_image.partial"
+	mv "$kernel_image.partial" "$kernel_image"
+}
+
 # stage_initramfs DIR MODULE... lays out busybox and the modules, with all they
 # depend on. /modules/order lists them in the order in which to load them.
 stage_initramfs() {
@@ -81,8 +93,8 @@ kvm_works() {
 	{
 		flock 9
 		if [[ ! -s $verdict ]]; then
-			console=$(timeout 15 qemu-system-x86_64 -accel kvm -cpu host -m 256 -nodefaults -display none -no-reboot \
-				-serial stdio -kernel "$kernel_dir/vmlinuz" -append 'console=ttyS0 quiet panic=-1' </dev/null 2>&1 || true)
+			console=$(timeout 8 qemu-system-x86_64 -accel kvm -cpu host -m 256 -nodefaults -display none -no-reboot \
+				-serial stdio -kernel "$kernel_image" -append 'console=ttyS0 quiet panic=-1' </dev/null 2>&1 || true)
 			if [[ $console == *'Unable to mount root'* ]]; then echo yes; else echo no; fi >"$verdict"
 		fi
 	} 9>"$cache/kvm.lock"
