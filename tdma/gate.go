@@ -1,0 +1,100 @@
+package tdma
+
+import (
+	"sync/atomic"
+	"time"
+
+	"cpsd/unit"
+)
+
+const (
+	// maxGrants and maxBeacons bound what is planned ahead. 50 ms hold a hundred
+	// of the shortest slots, and few of those have a beacon.
+	maxGrants  = 256
+	maxBeacons = 32
+)
+
+// A Window is a slot, as the system clock reads it.
+type Window struct{ Start, End unit.Instant }
+
+// GateConfig is what a gate is made with. Its durations are real ones.
+type GateConfig struct {
+	// Access is the longest that the card holds a frame on an idle medium, and
+	// Guard the part of each slot that is not filled.
+	Access, Guard time.Duration
+	Limits        Limits
+}
+
+// A Gate hands queued frames to the card at the start of the slots that it is
+// granted, as many as fit. It does so from a real-time thread of its own, which
+// shares no lock with its user. Its methods must not be called concurrently.
+type Gate struct {
+	access, guard time.Duration
+
+	queue   queue
+	grants  ring
+	granted [maxGrants]Window
+	beacons ring
+	planned [maxBeacons]beacon
+	open    atomic.Bool
+
+	tally
+	hand
+	thread
+}
+
+// A beacon is a frame with a time of its own.
+type beacon struct {
+	cell
+	end unit.Instant
+}
+
+// NewGate starts a gate that has no slot yet.
+func NewGate(cfg GateConfig) *Gate {
+	g := newGate(cfg)
+	g.start()
+	return g
+}
+
+func newGate(cfg GateConfig) *Gate {
+	g := &Gate{access: cfg.Access, guard: cfg.Guard}
+	g.queue.reserve(max(cfg.Limits.Length, 1))
+	g.SetLimits(cfg.Limits)
+	return g
+}
+
+// Grant lets data out in a slot. Slots must be granted in order, and take
+// effect by the next Commit.
+func (g *Gate) Grant(w Window) {
+	if g.grants.length() < maxGrants {
+		g.granted[g.grants.tail.Load()%maxGrants] = w
+		g.grants.tail.Add(1)
+	}
+}
+
+// Plan copies a beacon, to be handed over at the start of w if it can still end
+// within w. Beacons must be planned in order, and take effect by the next Commit.
+func (g *Gate) Plan(f Frame, w Window) {
+	if g.beacons.length() >= maxBeacons {
+		g.beaconsMissed.Add(1)
+		return
+	}
+	b := &g.planned[g.beacons.tail.Load()%maxBeacons]
+	b.fill(f, w.Start)
+	b.end = w.End
+	g.beacons.tail.Add(1)
+}
+
+// Commit has the gate's thread look at what was granted and planned.
+func (g *Gate) Commit() { g.wake() }
+
+// Revoke takes back the slots granted and the beacons planned. Call it when the clock has stepped, too.
+func (g *Gate) Revoke() {
+	g.grants.trim(0)
+	g.beaconsMissed.Add(g.beacons.trim(0))
+	g.queue.since.Store(0)
+}
+
+// SetOpen says whether data goes out at once, regardless of slots, as in plain
+// 802.11p. It takes effect by the next Commit.
+func (g *Gate) SetOpen(open bool) { g.open.Store(open) }
