@@ -1,0 +1,151 @@
+// Package testbed owns the rig of the demo and of the hwsim tests: vehicles,
+// each a network namespace with a radio, a real gpsd and a cpsd, on a medium
+// of their own. It runs under scripts/vm. Several beds can run at once, and do
+// not hear each other.
+package testbed
+
+import (
+	"cmp"
+	"crypto/rand"
+	"os"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/channel"
+	"cpsd/internal/medium"
+	"cpsd/unit"
+)
+
+// A Reporter is the part of testing.TB that a bed uses. Whatever goes wrong
+// with the rig itself is fatal, and all is taken down by Cleanup.
+type Reporter interface {
+	Helper()
+	Logf(format string, args ...any)
+	Errorf(format string, args ...any)
+	Fatalf(format string, args ...any)
+	Failed() bool
+	Cleanup(func())
+}
+
+// Options describe a bed. The zero value is the reference channel in real time.
+type Options struct {
+	// Stretch slows slots, airtime and driving together.
+	Stretch int
+	// Width is the channel's, 10 or 20 MHz.
+	Width   unit.MHz
+	Channel channel.Params
+	// Origin is where on Earth the medium's point zero lies.
+	Origin cps.Position
+}
+
+// A Bed is a medium and the nodes on it.
+type Bed struct {
+	Medium *medium.Medium
+
+	t       Reporter
+	options Options
+	dir     string
+	ether   *namespace // where the medium makes its radios
+	id      [3]byte    // in its radios' addresses
+	epoch   time.Time
+	nodes   []*Node
+}
+
+// New returns a bed with no nodes.
+func New(t Reporter, o Options) *Bed {
+	t.Helper()
+	// With one P, the medium's thread would wait for any busy goroutine.
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 4))
+	o.Stretch, o.Width = cmp.Or(o.Stretch, 1), cmp.Or(o.Width, 10)
+	o.Channel = cmp.Or(o.Channel, channel.Reference())
+	o.Origin = cmp.Or(o.Origin, cps.Position{Lat: 42.357, Lon: -83.07})
+	b := &Bed{t: t, options: o, epoch: time.Now()}
+	_, _ = rand.Read(b.id[:]) // it never fails
+	var err error
+	b.dir, err = os.MkdirTemp("/run", "bed")
+	b.must(err, "making the bed's directory, which takes root (run this under scripts/vm)")
+	t.Cleanup(func() { b.check(os.RemoveAll(b.dir), "removing the bed's directory") })
+	b.ether = b.newNamespace(filepath.Base(b.dir))
+	b.must(b.ether.do(func() (err error) {
+		b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1})
+		return err
+	}), "starting the medium")
+	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
+	return b
+}
+
+// Stretched returns how long a time of the protocol's takes on this bed.
+func (b *Bed) Stretched(d time.Duration) time.Duration { return d * time.Duration(b.options.Stretch) }
+
+// Sleep waits for a time of the protocol's.
+func (b *Bed) Sleep(d time.Duration) { time.Sleep(b.Stretched(d)) }
+
+// Await polls until done, and returns how long that took. Past the limit it is
+// fatal. Both are times of the protocol's.
+func (b *Bed) Await(limit time.Duration, what string, done func() bool) time.Duration {
+	b.t.Helper()
+	start := time.Now()
+	for {
+		// Taken first, so that a slow check still gets one try after the limit.
+		late := time.Since(start) > b.Stretched(limit)
+		if done() {
+			return time.Since(start) / b.Stretched(1)
+		}
+		if late {
+			b.t.Fatalf("waited %v in vain for %s", limit, what)
+		}
+		b.Sleep(50 * time.Millisecond)
+	}
+}
+
+// A Recording is the medium's record of the frames on the air.
+type Recording struct {
+	mu      sync.Mutex
+	frames  []medium.Frame
+	stopped bool
+}
+
+// Record keeps every frame from now on. For a long run, use Medium.Observe.
+func (b *Bed) Record() *Recording {
+	r := new(Recording)
+	b.Medium.Observe(func(f medium.Frame) {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if !r.stopped {
+			r.frames = append(r.frames, f)
+		}
+	})
+	return r
+}
+
+// Frames returns the frames so far, in the order in which they ended.
+func (r *Recording) Frames() []medium.Frame {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.frames
+}
+
+// Stop ends the recording, and returns its frames.
+func (r *Recording) Stop() []medium.Frame {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.stopped = true
+	return r.frames
+}
+
+func (b *Bed) must(err error, doing string) {
+	b.t.Helper()
+	if err != nil {
+		b.t.Fatalf("%s: %v", doing, err)
+	}
+}
+
+func (b *Bed) check(err error, doing string) {
+	b.t.Helper()
+	if err != nil {
+		b.t.Errorf("%s: %v", doing, err)
+	}
+}

@@ -1,0 +1,116 @@
+package testbed
+
+import (
+	"math"
+	"net"
+	"strconv"
+	"sync"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/medium"
+	"cpsd/unit"
+)
+
+const (
+	fixInterval = 100 * time.Millisecond
+	// nmeaPort is where, on a node's own loopback, gpsd listens for its receiver.
+	nmeaPort = 10110
+)
+
+// A Fix is what a receiver is about to report.
+type Fix struct {
+	Time     time.Time
+	Position cps.Position
+	Speed    unit.MetresPerSecond
+	Track    unit.Degrees
+	// Lost reports that there is no fix, and Mute reports nothing at all.
+	Lost, Mute bool
+}
+
+// A GPS is a receiver that follows its node's path, and the gpsd that reads it.
+type GPS struct {
+	// Gpsd is the one that StartGpsd last started.
+	Gpsd *Process
+
+	node  *Node
+	mu    sync.Mutex
+	steer func(*Fix)
+}
+
+func (n *Node) newGPS() *GPS {
+	n.bed.t.Helper()
+	g := &GPS{node: n}
+	var conn *net.UDPConn
+	n.Do(func() (err error) {
+		conn, err = net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+		return err
+	})
+	stop := make(chan struct{})
+	go g.feed(conn, stop)
+	n.bed.t.Cleanup(func() { close(stop) })
+	g.StartGpsd()
+	return g
+}
+
+// StartGpsd starts gpsd, again after it has been killed.
+func (g *GPS) StartGpsd() {
+	g.node.bed.t.Helper()
+	g.Gpsd = g.node.Spawn("gpsd", "--foreground", "--nowait", "--readonly", "udp://127.0.0.1:"+strconv.Itoa(nmeaPort))
+}
+
+// Steer has f change each fix from now on. With nil they are true again.
+func (g *GPS) Steer(f func(*Fix)) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.steer = f
+}
+
+func (g *GPS) feed(conn *net.UDPConn, stop <-chan struct{}) {
+	defer conn.Close()
+	ticker := time.NewTicker(g.node.bed.Stretched(fixInterval))
+	defer ticker.Stop()
+	for {
+		select {
+		case <-stop:
+			return
+		case <-ticker.C:
+		}
+		fix := g.measure()
+		g.mu.Lock()
+		if g.steer != nil {
+			g.steer(&fix)
+		}
+		g.mu.Unlock()
+		if !fix.Mute {
+			// Like a serial line, it does not matter whether anyone reads.
+			_, _ = conn.WriteToUDP(fix.nmea(), &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: nmeaPort})
+		}
+	}
+}
+
+func (g *GPS) measure() Fix {
+	now := time.Now()
+	here, before := g.node.Place(now), g.node.Place(now.Add(-fixInterval))
+	track := math.Atan2(float64(here.East-before.East), float64(here.North-before.North)) * 180 / math.Pi
+	return Fix{
+		Time: now, Position: g.node.bed.position(here),
+		Speed: unit.MetresPerSecond(float64(here.Distance(before)) / fixInterval.Seconds()),
+		Track: unit.Degrees(math.Mod(track+360, 360)),
+	}
+}
+
+// position lays the medium's plane on the WGS 84 ellipsoid, which is true to a
+// metre within some kilometres of the origin.
+func (b *Bed) position(p medium.Point) cps.Position {
+	const semiMajor, eccentricity2, degrees = 6378137, 6.69437999014e-3, 180 / math.Pi
+	origin := b.options.Origin
+	sin, cos := math.Sincos(origin.Lat.Radians())
+	w := 1 - eccentricity2*sin*sin
+	primeVertical := semiMajor / math.Sqrt(w)
+	meridian := primeVertical * (1 - eccentricity2) / w
+	return cps.Position{
+		Lat: origin.Lat + unit.Degrees(float64(p.North)/meridian*degrees),
+		Lon: unit.Degrees(math.Remainder(float64(origin.Lon)+float64(p.East)/(primeVertical*cos)*degrees, 360)),
+	}
+}

@@ -1,0 +1,36 @@
+package testbed
+
+import (
+	"net"
+
+	"github.com/mdlayher/packet"
+
+	"cpsd/internal/chatter"
+)
+
+// Talk starts the node's one UDP sender and receiver on its TAP device. The
+// load's period is a time of the protocol's.
+func (n *Node) Talk(load chatter.Load) (talker *chatter.Talker) {
+	n.bed.t.Helper()
+	load.Period = n.bed.Stretched(load.Period)
+	n.Do(func() (err error) {
+		talker, err = chatter.Start(n.IP, load)
+		return err
+	})
+	n.bed.t.Cleanup(talker.Close)
+	return talker
+}
+
+// Raw opens a socket for whole frames of one EtherType on one of the node's interfaces.
+func (n *Node) Raw(name string, etherType int) (conn *packet.Conn) {
+	n.bed.t.Helper()
+	n.Do(func() error {
+		link, err := net.InterfaceByName(name)
+		if err == nil {
+			conn, err = packet.Listen(link, packet.Raw, etherType, nil)
+		}
+		return err
+	})
+	n.bed.t.Cleanup(func() { _ = conn.Close() }) // the test may have closed it
+	return conn
+}
