@@ -1,0 +1,100 @@
+package config
+
+import (
+	"time"
+
+	"cpsd/cps"
+)
+
+// formatVersion is the newest format of the file that this build reads.
+const formatVersion = 1
+
+// A setting ties a key of the file to its field.
+type setting struct {
+	key    string
+	reload bool
+	field
+}
+
+const (
+	onRestart = false
+	onReload  = true
+)
+
+// settings returns every key, bound to the fields of c, in the order in which
+// they are printed.
+func (c *Config) settings() []setting {
+	const microsecond, millisecond = time.Microsecond, time.Millisecond
+	return []setting{
+		{"version", onReload, whole(&c.Version, 1, 1<<30, "")},
+		{"interface", onRestart, text(&c.Interface, interfaceName)},
+		{"frequency", onRestart, whole(&c.Frequency, minFrequency, maxFrequency, "MHz")},
+		{"fallback", onReload, choice(&c.Fallback, FallbackSilent, FallbackCSMA)},
+		{"mac", onRestart, choice(&c.MAC, CPS, CSMA)},
+
+		{"schedule.target", onReload, number(&c.Schedule.Target, cps.MinTarget, cps.MaxTarget, "")},
+		{"schedule.range", onReload, number(&c.Schedule.Range, cps.MinRange, cps.MaxRange, "metres")},
+		{"schedule.election", onRestart, choice(&c.Schedule.Election, cps.Claims, cps.ONAMA)},
+		{"schedule.slot", onRestart, duration(&c.Schedule.Slot, cps.MinSlot, cps.MaxSlot)},
+
+		{"radio.width", onRestart, whole(&c.Radio.Width, 10, 20, "MHz")},
+		{"radio.rate", onRestart, number(&c.Radio.Rate, 3, 54, "Mb/s")},
+		{"radio.power", onRestart, number(&c.Radio.Power, 0, 33, "dBm")},
+		{"radio.send_path", onRestart, choice(&c.Radio.SendPath, PathAuto, PathOCB, PathInject)},
+		{"radio.control_interface", onRestart, text(&c.Radio.ControlInterface, optional(interfaceName))},
+		{"radio.control_frequency", onRestart, whole(&c.Radio.ControlFrequency, 0, maxFrequency, "MHz")},
+
+		{"position.gpsd", onRestart, text(&c.Position.GPSD, serverAddress)},
+		{"position.device", onRestart, text(&c.Position.Device, anyText)},
+		{"position.fixed", onRestart, place(&c.Position.Fixed)},
+		{"position.coast", onRestart, duration(&c.Position.Coast, 100*millisecond, 5*time.Minute)},
+
+		{"clock.max_error", onReload, duration(&c.Clock.MaxError, microsecond, time.Second)},
+		{"clock.trust", onReload, boolean(&c.Clock.Trust)},
+		{"clock.offset", onReload, duration(&c.Clock.Offset, -24*time.Hour, 24*time.Hour)},
+		{"clock.tolerance", onRestart, duration(&c.Clock.Tolerance, 10*microsecond, time.Minute)},
+
+		{"tap.name", onRestart, text(&c.TAP.Name, interfaceName)},
+
+		{"queue.length", onReload, whole(&c.Queue.Length, 1, 4096, "frames")},
+		{"queue.max_age", onReload, duration(&c.Queue.MaxAge, millisecond, time.Minute)},
+		{"queue.replace", onReload, boolean(&c.Queue.Replace)},
+
+		{"security.key_file", onReload, text(&c.Security.KeyFile, anyText)},
+
+		{"control.socket", onRestart, text(&c.Control.Socket, socketPath)},
+		{"control.group", onRestart, text(&c.Control.Group, anyText)},
+
+		{"metrics.listen", onRestart, text(&c.Metrics.Listen, optional(listenAddress))},
+
+		{"log.level", onReload, level(&c.Log.Level)},
+		{"log.format", onRestart, choice(&c.Log.Format, LogText, LogJSON)},
+
+		{"testbed.stretch", onRestart, whole(&c.Testbed.Stretch, 1, 100, "")},
+	}
+}
+
+// The span of the bands in which Linux knows OFDM channels, in MHz.
+const (
+	minFrequency = 700
+	maxFrequency = 7125
+)
+
+// Reload returns the configuration that is in effect once a running daemon has
+// read next. Of the keys that differ, it took those in changed, and those in
+// needRestart keep their values.
+func (c *Config) Reload(next Config) (now Config, changed, needRestart []string) {
+	now = *c
+	wanted := next.settings()
+	for i, s := range now.settings() {
+		switch {
+		case s.show() == wanted[i].show():
+		case s.reload:
+			s.copyFrom(wanted[i].field)
+			changed = append(changed, s.key)
+		default:
+			needRestart = append(needRestart, s.key)
+		}
+	}
+	return now, changed, needRestart
+}

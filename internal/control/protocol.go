@@ -1,0 +1,73 @@
+// Package control owns the daemon's control socket: the versioned protocol, the
+// reports that it carries, the server and the client. docs/control-socket.md
+// specifies it. Every JSON name here is promised; add, and never change.
+package control
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+// Version is that of the protocol. Adding a field or a query does not change it.
+const Version = 1
+
+// A Query names a report.
+type Query string
+
+// The queries.
+const (
+	QueryStatus    Query = "status"
+	QueryNeighbors Query = "neighbors"
+	QueryLinks     Query = "links"
+	QuerySlots     Query = "slots"
+)
+
+type request struct {
+	Version int   `json:"version"`
+	Query   Query `json:"query"`
+}
+
+type response[T any] struct {
+	Version int    `json:"version"`
+	Error   string `json:"error,omitempty"`
+	Result  *T     `json:"result,omitempty"`
+}
+
+// A Source makes the reports. Its methods are called from many goroutines, and
+// return snapshots that it will not change: the server writes them out later,
+// with no lock held.
+type Source interface {
+	Status() Status
+	Neighbors() Neighbors
+	Links() Links
+	Slots() Slots
+}
+
+// Seconds is a duration as JSON carries it.
+type Seconds float64
+
+// SecondsOf converts a duration.
+func SecondsOf(d time.Duration) Seconds { return Seconds(float64(d) / float64(time.Second)) }
+
+// Duration converts back.
+func (s Seconds) Duration() time.Duration {
+	return time.Duration(math.Round(float64(s) * float64(time.Second)))
+}
+
+func answer(source Source, r request) (any, error) {
+	if r.Version != Version {
+		return nil, fmt.Errorf("this daemon speaks version %d of the control protocol, not %d: use the cpsctl that came with it, or restart it after an upgrade", Version, r.Version)
+	}
+	switch r.Query {
+	case QueryStatus:
+		return source.Status(), nil
+	case QueryNeighbors:
+		return source.Neighbors(), nil
+	case QueryLinks:
+		return source.Links(), nil
+	case QuerySlots:
+		return source.Slots(), nil
+	}
+	return nil, fmt.Errorf("there is no query %.40q: ask for status, neighbors, links or slots", r.Query)
+}
