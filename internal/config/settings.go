@@ -44,9 +44,10 @@ func (c *Config) settings() []setting {
 		{"radio.control_interface", onRestart, text(&c.Radio.ControlInterface, optional(interfaceName))},
 		{"radio.control_frequency", onRestart, whole(&c.Radio.ControlFrequency, 0, maxFrequency, "MHz")},
 
+		// A reload can move a fixed node, but not change where its position comes from.
+		{"position.fixed", c.Position.Fixed != nil, place(&c.Position.Fixed)},
 		{"position.gpsd", onRestart, text(&c.Position.GPSD, serverAddress)},
 		{"position.device", onRestart, text(&c.Position.Device, anyText)},
-		{"position.fixed", onRestart, place(&c.Position.Fixed)},
 		{"position.coast", onRestart, duration(&c.Position.Coast, 100*millisecond, 5*time.Minute)},
 
 		{"clock.max_error", onReload, duration(&c.Clock.MaxError, microsecond, time.Second)},
@@ -89,7 +90,7 @@ func (c *Config) Reload(next Config) (now Config, changed, needRestart []string)
 	for i, s := range now.settings() {
 		switch {
 		case s.show() == wanted[i].show():
-		case s.reload:
+		case s.reload && wanted[i].reload:
 			s.copyFrom(wanted[i].field)
 			changed = append(changed, s.key)
 		default:

@@ -93,6 +93,10 @@ type Clock struct {
 	// Offset is how far the clock is ahead of the Dissenters' clocks.
 	Offset     Seconds `json:"offset_s"`
 	Dissenters int     `json:"dissenters"`
+	// Steps counts the times that the clock jumped.
+	Steps uint64 `json:"steps"`
+	// RealTime says that the slot loop has real-time priority.
+	RealTime bool `json:"real_time"`
 }
 
 // Schedule is the node's share of the protocol; cps.Status explains the fields.
@@ -123,11 +127,14 @@ type Frames struct {
 	SlotsSkipped uint64 `json:"slots_skipped"`
 	// Received counts frames passed up to the TAP device.
 	Received uint64 `json:"received"`
+	// Discarded counts, by reason, frames heard and not passed up.
+	Discarded map[string]uint64 `json:"discarded"`
 }
 
 // Beacons counts control frames since the start.
 type Beacons struct {
 	Sent     uint64                   `json:"sent"`
+	Missed   uint64                   `json:"missed"`
 	Heard    uint64                   `json:"heard"`
 	Rejected map[cps.Rejection]uint64 `json:"rejected"`
 	Interval Seconds                  `json:"interval_s"`
