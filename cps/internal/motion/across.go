@@ -1,5 +1,12 @@
 package motion
 
+// The variances that the motion across the lane gains in a second.
+const (
+	asideWalk = 0.04 // m²
+	swayWalk  = 0.06 // (m/s)², where a measured track gives away each turn
+	looseWalk = 1    // (m/s)², where only the positions do
+)
+
 // across is the linear Kalman filter of the motion across the lane, of which
 // the driver model says nothing.
 type across struct {

@@ -18,22 +18,13 @@ const (
 	dims
 )
 
+// The noise of the model. These values, and those across the lane, are rounded
+// from a search for the least error on SUMO's highway, jam and city together.
 var (
-	surplusLife = 1.5
-	leadTrust   = 0.5
-	pullAway    = 2.0
-	walk        = vector{0.1, 0.5, 1, 0.01, 0.01, 0.05}
-	prior       = vector{0, 0.3, 4, 0.1, 0.1, 0}
-	eager0      = 1.0
-	headway0    = 1.0
-	speedVar    = 0.04
-	swayWalk    = 0.1
-	asideWalk   = 0.1
-	turnGate    = 9.0
-	turnSpread  = 0.1
-	surprise    = 6.0
-	looseWalk   = 2.0
-	desiredUp   = 0.0
+	// walk is the variance that each component gains in a second.
+	walk = vector{iSpeed: 0.03, iSurplus: 0.4, iDesired: 1, iHeadway: 0.01, iEager: 0.01, iDist: 0.03}
+	// prior is the variance among drivers.
+	prior = vector{iSurplus: 0.3, iDesired: 10, iHeadway: 0.1, iEager: 0.25}
 )
 
 const (
@@ -41,6 +32,14 @@ const (
 	horizon = 4
 	// longestStep is in seconds: about a driver's time to react.
 	longestStep = 1.4
+	// surplusLife is the time in seconds over which an unexplained acceleration fades.
+	surplusLife = 1.5
+	// leadTrust is the weight of a leader, whose lane is a guess and whose news is old.
+	leadTrust = 0.3
+	// townSpeed is the speed in m/s at which the model has half its weight. Slow
+	// vehicles answer to signals and junctions that it cannot see: by itself it
+	// would have every parked car, and each at a red light, drive off.
+	townSpeed = 12
 )
 
 type vector [dims]float64
@@ -58,10 +57,9 @@ func (x *vector) drive(dt float64, lead Leader) {
 		if v > 0 {
 			model := d.free(v)
 			if lead.Gap > 0 {
-				model += leadTrust * (d.acc(v, lead) - model)
+				model += leadTrust * (d.acc(v, model, lead) - model)
 			}
-			// The model would have every parked car, and each at a red light, drive off.
-			accel += model * v / (v + pullAway)
+			accel += model * v / (v + townSpeed)
 		}
 		next, moving := v+accel*h, h
 		if v*next < 0 && accel < 0 {
@@ -142,22 +140,21 @@ func (a *along) advance(dt float64, lead Leader) {
 
 // diffuse adds dt seconds of the random walks.
 func (a *along) diffuse(dt float64) {
-	for i := range dims {
+	for i := iDesired; i <= iEager; i++ {
 		// A parameter that nothing reveals, as the headway on a free road, stays plausible.
-		if variance := &a.cov[cell(i, i)]; i < iDesired || i == iDist || *variance < prior[i] {
+		if variance := &a.cov[cell(i, i)]; *variance < prior[i] {
 			*variance += walk[i] * dt
 		}
 	}
-	// What the speed's and the surplus's walks add up to within the step.
+	// The surplus's walk spreads to the speed within the step, and the speed's to the distance.
 	q, h := walk[iSurplus], min(dt, surplusLife)
-	a.cov[cell(iSurplus, iSurplus)] -= q * (dt - h)
+	speed := (walk[iSpeed] + q*h*h/3) * dt
+	a.cov[cell(iSurplus, iSurplus)] += q * h
 	a.cov[cell(iSurplus, iSpeed)] += q * h * h / 2
-	speed := q * h * h * dt / 3
 	a.cov[cell(iSpeed, iSpeed)] += speed
-	speed += walk[iSpeed] * dt
 	a.cov[cell(iDist, iSpeed)] += speed * dt / 2
-	a.cov[cell(iDist, iSurplus)] += q * h * h * dt / 4
-	a.cov[cell(iDist, iDist)] += speed * dt * dt / 3
+	a.cov[cell(iDist, iSurplus)] += q * h * h * dt / 6
+	a.cov[cell(iDist, iDist)] += speed*dt*dt/3 + walk[iDist]*dt
 }
 
 // observe takes a measurement of one component.

@@ -28,9 +28,9 @@ func (d driver) free(v float64) float64 {
 }
 
 // iidm is the paper's a_IIDM: the improved intelligent driver model.
-func (d driver) iidm(gap, v, leadSpeed float64) float64 {
+func (d driver) iidm(gap, v, leadSpeed, free float64) float64 {
 	wanted := standingGap + max(0, v*d.headway+v*(v-leadSpeed)/(2*math.Sqrt(d.eager*comfortable)))
-	z, free := wanted/gap, d.free(v)
+	z := wanted / gap
 	switch {
 	case z >= 1:
 		return min(free, 0) + d.eager*(1-z*z)
@@ -51,21 +51,21 @@ func (d driver) cah(gap, v, leadSpeed, leadAccel float64) float64 {
 	return accel - closing*closing/(2*gap)
 }
 
-// acc is the paper's a_ACC, in m/s².
-func (d driver) acc(v float64, lead Leader) float64 {
+// acc is the paper's a_ACC in m/s², given a_free.
+func (d driver) acc(v, free float64, lead Leader) float64 {
 	if !(lead.Gap > 0) {
-		return d.free(v)
+		return free
 	}
 	gap, leadSpeed := float64(lead.Gap), float64(lead.Speed)
-	iidm, cah := d.iidm(gap, v, leadSpeed), d.cah(gap, v, leadSpeed, lead.Accel)
+	iidm, cah := d.iidm(gap, v, leadSpeed, free), d.cah(gap, v, leadSpeed, lead.Accel)
 	if iidm >= cah {
 		return iidm
 	}
 	return max((1-coolness)*iidm+coolness*(cah+comfortable*tanh((iidm-cah)/comfortable)), -hardest)
 }
 
-// power returns x to the k within 0.01, for x in (0, 1] and k ≥ 1, in a tenth
-// of the time of math.Pow.
+// power returns x to the k within 0.02, for x in (0, 1] and k ≥ 1, much faster
+// than math.Pow.
 func power(x, k float64) float64 {
 	// Two terms of ln x = −2 artanh u, at the root of x, where they converge fast.
 	root := math.Sqrt(x)
@@ -73,7 +73,7 @@ func power(x, k float64) float64 {
 	return decay(4 * k * u * (1 + u*u/3))
 }
 
-// decay returns e to the −x within 0.002, for x ≥ 0.
+// decay returns e to the −x within 0.003, for x ≥ 0.
 func decay(x float64) float64 {
 	root := 1 + x*(1./2+x*(1./8+x*(1./48+x*(1./384))))
 	return 1 / (root * root)

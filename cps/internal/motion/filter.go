@@ -13,9 +13,16 @@ const (
 	stale = 10
 	// leastError is in metres. It keeps the covariance regular under exact positions.
 	leastError = 0.05
+	// speedVar is in (m/s)² on each axis: a receiver's Doppler is good to 0.2 m/s.
+	speedVar = 0.04
 	// unknownSpeedVar is in (m/s)², for a vehicle of which only a position is known.
 	unknownSpeedVar = 20 * 20
 )
+
+// ReportError is the PosError with which to take a neighbour's report. Its
+// sender has filtered it, so most of its error is that of the report before,
+// and averaging the two would only add lag.
+const ReportError unit.Metres = 0.3
 
 // A Measurement is a vehicle's own fix, or a neighbour's report.
 type Measurement struct {
@@ -120,7 +127,7 @@ func (f *Filter) start(m *Measurement) {
 	case m.HasSpeed:
 		variance = speedVar + float64(m.Speed*m.Speed)
 	}
-	f.along.mean = vector{iSpeed: speed, iDesired: speed + desiredUp, iHeadway: headway0, iEager: eager0}
+	f.along.mean = vector{iSpeed: speed, iDesired: speed, iHeadway: 1, iEager: 0.7}
 	for i, v := range prior {
 		f.along.cov[cell(i, i)] = v
 	}
@@ -131,7 +138,7 @@ func (f *Filter) start(m *Measurement) {
 
 // reaches says whether any driving could explain a measurement.
 func (f *Filter) reaches(m *Measurement, dt float64) bool {
-	const slack = 10 // lanes apart, receivers also step by some metres as satellites come and go
+	const slack = 10 // m: a receiver's position steps as satellites come and go
 	speed := f.along.mean[iSpeed]
 	variance := m.variance() + f.along.cov[cell(iDist, iDist)] + f.along.cov[cell(iSpeed, iSpeed)]*dt*dt
 	limit := slack + 6*math.Sqrt(variance) + 2*math.Abs(speed)*dt + hardest*dt*dt/2

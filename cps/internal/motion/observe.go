@@ -1,5 +1,12 @@
 package motion
 
+const (
+	// turnGate and surprise are the squares of the deviations beyond which a
+	// heading and a position are no longer put down to noise.
+	turnGate = 9
+	surprise = 16
+)
+
 // observeVelocity takes a speed and a heading. As a vector they stay sound at
 // rest, where the heading alone is noise.
 func (f *Filter) observeVelocity(speed float64, heading Vec) {
@@ -19,8 +26,8 @@ func (f *Filter) turn(heading Vec) {
 	doubt := heading.Sub(f.heading).Scale(f.along.mean[iDist])
 	f.pos = f.pos.Sub(doubt.Scale(0.5))
 	f.heading = heading
-	f.along.cov[cell(iDist, iDist)] += turnSpread * doubt.Len2()
-	f.across.asideVar += turnSpread * doubt.Len2()
+	f.along.cov[cell(iDist, iDist)] += doubt.Len2() / 4
+	f.across.asideVar += doubt.Len2() / 4
 	f.across.aside, f.across.sway, f.across.cov = 0, 0, 0
 	f.across.swayVar += walkingPace * walkingPace
 }

@@ -14,7 +14,7 @@ const (
 	// leastEarly is how many beacons it takes to silence a node, so that a stray one does not.
 	leastEarly = 3
 	// fresh is how long a neighbour's least lateness stands against its later beacons.
-	fresh = 500 * time.Millisecond
+	fresh = 800 * time.Millisecond
 )
 
 // A side is a group of nodes with one clock.

@@ -95,8 +95,9 @@ func (v *Vote) follow(now unit.Instant) {
 // whether the beacon's times can be read as ours: a beacon that merely waited
 // for the medium agrees.
 func (v *Vote) Observe(now unit.Instant, from [6]byte, late time.Duration, yielding bool) (agrees bool) {
-	const century = 100 * 365 * 24 * time.Hour // keeps differences from overflowing
-	late = min(max(late, -century), century)
+	if late.Abs() > 100*365*24*time.Hour { // no clock's fault, and differences would overflow
+		return false
+	}
 	v.follow(now)
 	if v.kept < burst || now.Sub(v.back(burst-1).at) >= burstTime {
 		v.ring[v.next] = sample{at: now, late: late, from: addressOf(from), yielding: yielding}
