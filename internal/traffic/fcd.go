@@ -2,24 +2,18 @@ package traffic
 
 import (
 	"bytes"
+	"compress/flate"
+	"compress/gzip"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
-
-	"cpsd/unit"
 )
 
 // maxDepth bounds the nesting of elements. SUMO writes three or four levels.
 const maxDepth = 16
-
-// maxSeconds admits Unix times, and keeps the difference of two within a time.Duration.
-const maxSeconds = 4e9
 
 // An fcdParser reads SUMO's floating-car XML a step at a time, and leaves the
 // coordinates as they are written.
@@ -136,9 +130,12 @@ func (p *fcdParser) root(name string) error {
 func (p *fcdParser) explain(err error) error {
 	p.line, _ = p.xml.InputPos()
 	syntax, isSyntax := errors.AsType[*xml.SyntaxError](err)
+	_, isCorrupt := errors.AsType[flate.CorruptInputError](err)
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), isSyntax && strings.Contains(syntax.Msg, "unexpected EOF"):
 		return errors.New("the trace is cut short: copy it again, or let SUMO finish")
+	case errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader), isCorrupt:
+		return fmt.Errorf("the gzip file is damaged: copy it again (%w)", err)
 	case isSyntax && !p.rooted:
 		return p.strayText()
 	case isSyntax:
@@ -220,54 +217,4 @@ func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
 	p.anyVehicle = true
 	step.Vehicles, step.lines = append(step.Vehicles, v), append(step.lines, p.line)
 	return p.roster.admit(v)
-}
-
-// bearing brings an angle between 0 and 360.
-func bearing(d unit.Degrees) unit.Degrees {
-	return unit.Degrees(math.Mod(math.Mod(float64(d), 360)+360, 360))
-}
-
-func parseNumber(s string) (float64, error) {
-	n, err := strconv.ParseFloat(strings.TrimSpace(s), 64)
-	if err != nil || math.IsNaN(n) || math.IsInf(n, 0) || strings.ContainsAny(s, "_xX") {
-		return 0, fmt.Errorf("%.40q is not a finite number, such as 12.5", s)
-	}
-	return n, nil
-}
-
-// parseTime reads seconds, or the [[D:]HH:MM:]SS of SUMO's --human-readable-time.
-func parseTime(s string) (time.Duration, error) {
-	fields := strings.Split(s, ":")
-	weights := []float64{86400, 3600, 60, 1}
-	if len(fields) == 2 || len(fields) > len(weights) {
-		return 0, fmt.Errorf("time=%.40q is neither seconds nor HH:MM:SS", s)
-	}
-	var seconds float64
-	for i, field := range fields {
-		n, err := parseNumber(field)
-		if err != nil {
-			return 0, fmt.Errorf("time=%w", err)
-		}
-		seconds += n * weights[len(weights)-len(fields)+i]
-	}
-	if !(math.Abs(seconds) <= maxSeconds) {
-		return 0, fmt.Errorf("time=%.40q is past the limit of %g s", s, maxSeconds)
-	}
-	return time.Duration(math.Round(seconds*1e6)) * time.Microsecond, nil
-}
-
-var (
-	sumoHeader = regexp.MustCompile(`<fcd-output\s+value=`)
-	geoOption  = regexp.MustCompile(`(?i)<fcd-output\.geo\s+value=["'](true|1|yes|on|x|t)["']`)
-)
-
-// readHeader finds the units in the options that SUMO lists in its first comment.
-func readHeader(comment []byte) Coordinates {
-	switch {
-	case geoOption.Match(comment):
-		return LonLat
-	case sumoHeader.Match(comment):
-		return Cartesian
-	}
-	return Detect
 }

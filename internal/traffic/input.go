@@ -6,6 +6,8 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
+
+	"cpsd/internal/textfile"
 )
 
 // maxTagBytes bounds one tag, comment or run of text, which the XML decoder holds whole.
@@ -23,7 +25,7 @@ func decode(r io.Reader) (io.Reader, error) {
 		}
 		in = bufio.NewReader(unzipped)
 	}
-	return in, nil
+	return textfile.NewReader(in), nil
 }
 
 // A tagLimiter fails a decoder that reads too much for one token.

@@ -4,6 +4,7 @@
 package traffic
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -53,6 +54,8 @@ type Source interface {
 	Close() error
 }
 
+var errCrowded = fmt.Errorf("a step has more vehicles than the limit of %d: cut out a smaller area", MaxVehicles)
+
 // A roster checks the vehicles of one step as they arrive.
 type roster map[string]struct{}
 
@@ -60,13 +63,13 @@ func (r roster) admit(v Vehicle) error {
 	_, twice := r[v.ID]
 	switch {
 	case v.ID == "":
-		return fmt.Errorf("a vehicle has no id")
+		return errors.New("a vehicle has no id")
 	case len(v.ID) > maxIDBytes || len(v.Lane) > maxIDBytes:
 		return fmt.Errorf("vehicle %.40q has an id or lane longer than the limit of %d bytes", v.ID, maxIDBytes)
 	case twice:
 		return fmt.Errorf("vehicle %q is twice in one step: give each vehicle its own id", v.ID)
 	case len(r) == MaxVehicles:
-		return fmt.Errorf("a step has more vehicles than the limit of %d: cut out a smaller area", MaxVehicles)
+		return errCrowded
 	case !(math.Abs(float64(v.X)) <= maxCoordinate && math.Abs(float64(v.Y)) <= maxCoordinate):
 		return fmt.Errorf("vehicle %q is at (%g, %g), past the limit of %g m from the origin", v.ID, v.X, v.Y, maxCoordinate)
 	}
