@@ -128,7 +128,13 @@ func (h *hwsim) newRadio(address Address) (uint32, error) {
 }
 
 func (h *hwsim) deleteRadio(id uint32) error {
-	_, err := h.execute(h.control, cmdDelRadio, netlink.Attribute{Type: attrRadioID, Data: u32(id)})
+	// hwsim looks for it in the network namespace of the socket that asks.
+	conn, err := genetlink.Dial(nil)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	_, err = h.execute(conn, cmdDelRadio, netlink.Attribute{Type: attrRadioID, Data: u32(id)})
 	return err
 }
 

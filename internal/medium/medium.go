@@ -87,15 +87,13 @@ func newAir(ch *channel.Channel, cfg Config) air {
 	}
 }
 
-// Close removes the radios, and reports what stopped the medium, if anything did.
+// Close reports what stopped the medium, if anything did. Its radios last as
+// long as their network namespaces.
 func (m *Medium) Close() error {
 	m.mu.Lock()
 	m.closed = true
 	m.mu.Unlock()
 	err := <-m.done
-	for _, id := range m.radios {
-		err = errors.Join(err, m.hwsim.deleteRadio(id))
-	}
 	m.hwsim.close()
 	return err
 }
@@ -116,7 +114,8 @@ func (m *Medium) Plug(address Address, place func(time.Time) Point) error {
 	return nil
 }
 
-// Unplug removes a radio. Plug brings it back under another index.
+// Unplug removes a radio, which must be in the calling thread's network
+// namespace. Plug brings it back under another index.
 func (m *Medium) Unplug(address Address) error {
 	m.mu.Lock()
 	id, ok := m.radios[address]

@@ -138,7 +138,7 @@ func (n *Node) plug(address medium.Address, name string) {
 // UnplugRadio removes the node's radio from the kernel.
 func (n *Node) UnplugRadio() {
 	n.bed.t.Helper()
-	n.bed.must(n.bed.Medium.Unplug(n.Address), n.Name)
+	n.Do(func() error { return n.bed.Medium.Unplug(n.Address) })
 }
 
 // Configure changes the configuration file. A value of nil removes its key.
