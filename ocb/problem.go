@@ -1,5 +1,12 @@
 package ocb
 
+import (
+	"errors"
+	"fmt"
+
+	"golang.org/x/sys/unix"
+)
+
 // A Cause names a kind of problem with the radio.
 type Cause string
 
@@ -30,4 +37,35 @@ func (p *Problem) Error() string { return p.Detail + ": " + p.Cure }
 // Fatal says that waiting will not help.
 func (p *Problem) Fatal() bool {
 	return p.Cause == BadConfig || p.Cause == NoPrivilege || p.Cause == Locked
+}
+
+// failure describes an error from the kernel, met while doing something.
+func failure(doing string, err error) *Problem {
+	detail := fmt.Sprintf("cannot %s (%v)", doing, err)
+	switch {
+	case errors.Is(err, unix.EPERM), errors.Is(err, unix.EACCES):
+		return &Problem{NoPrivilege, detail, curePrivilege}
+	case errors.Is(err, unix.ENODEV), errors.Is(err, unix.ENXIO):
+		return &Problem{Missing, detail, "the radio has gone; put it back"}
+	case errors.Is(err, unix.ERFKILL):
+		return &Problem{Blocked, detail, cureRfkill}
+	case errors.Is(err, unix.EBUSY):
+		return &Problem{Busy, detail, "another program or interface holds the radio; stop NetworkManager, wpa_supplicant or hostapd from using it"}
+	case errors.Is(err, unix.EOPNOTSUPP):
+		return &Problem{Unsupported, detail, "the driver lacks this; use an ath9k card"}
+	}
+	return &Problem{Failed, detail, "see `dmesg` for the driver's reason"}
+}
+
+const (
+	curePrivilege = "run as root, or with CAP_NET_ADMIN and CAP_NET_RAW"
+	cureRfkill    = "run `rfkill unblock wifi`"
+)
+
+// falseOCB describes a driver that lists OCB mode and then refuses it.
+func falseOCB(driver string) *Problem {
+	return &Problem{
+		Unsupported, fmt.Sprintf("the driver %s claims OCB mode and lacks it", driver),
+		fmt.Sprintf("use an ath9k card, or try the send path %q at a width of 20 MHz", PathInject),
+	}
 }

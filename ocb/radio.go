@@ -2,75 +2,131 @@ package ocb
 
 import (
 	"errors"
+	"fmt"
 	"net"
+	"sync"
+	"sync/atomic"
+	"time"
 
-	"cpsd/unit"
+	"github.com/mdlayher/packet"
+	"golang.org/x/sys/unix"
 )
-
-// The errors of Send, besides the kernel's own.
-var (
-	ErrDown  = errors.New("the radio is not on the air")
-	ErrFull  = errors.New("the card's queue is full")
-	ErrFrame = errors.New("not an Ethernet frame that fits the radio")
-)
-
-// BufferSize is the room that Receive needs for any frame.
-const BufferSize = 4096
 
 // A Radio is one card. It outlasts the card's faults, its removal included.
-type Radio struct{ cfg Config }
+// One goroutine may Send and one Receive, while any others call the rest.
+type Radio struct {
+	cfg   Config
+	out   *sender
+	in    *receiver
+	state atomic.Pointer[State]
+
+	mu     sync.Mutex // guards what follows, which Send and Receive never touch
+	closed bool
+	host   *host
+	claim  *claim
+	// problem is what keeps the radio off the air, until retry at least.
+	problem *Problem
+	retry   time.Time
+	// audited is when the checks that cost most were last made.
+	audited time.Time
+	stall   stallWatch
+}
 
 // Open returns a radio that is not yet on the air: Tend puts it there.
-// Its error is a fatal *Problem.
+// Its error is a *Problem.
 func Open(cfg Config) (*Radio, error) {
 	if p := cfg.check(); p != nil {
 		return nil, p
 	}
-	return &Radio{cfg}, nil
+	if !mayAdminister() {
+		return nil, &Problem{NoPrivilege, "setting up a radio needs CAP_NET_ADMIN", curePrivilege}
+	}
+	out, err := newSender(cfg)
+	if err != nil {
+		return nil, failure("open a raw socket", err)
+	}
+	in, err := newReceiver(cfg.Width)
+	if err != nil {
+		return nil, failure("open a raw socket", errors.Join(err, out.conn.Close()))
+	}
+	r := &Radio{cfg: cfg, out: out, in: in}
+	r.state.Store(&State{})
+	return r, nil
 }
 
-// Tend puts the radio on the air, or checks that it still is. Its error is a *Problem.
-func (r *Radio) Tend() error { return &Problem{Missing, "no radio", "wait"} }
+func mayAdminister() bool {
+	var sets [2]unix.CapUserData
+	err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0])
+	return err != nil || sets[0].Effective&(1<<unix.CAP_NET_ADMIN) != 0
+}
+
+// rawSocket opens a socket that is bound to no interface and hears nothing. It
+// stays open for the life of the Radio, while interfaces come and go.
+func rawSocket(setUp func(fd int) error) (*packet.Conn, error) {
+	conn, err := packet.Listen(&net.Interface{}, packet.Raw, 0, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := control(conn, setUp); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return conn, nil
+}
+
+func control(conn *packet.Conn, do func(fd int) error) error {
+	raw, err := conn.SyscallConn()
+	if err != nil {
+		return err
+	}
+	var inner error
+	err = raw.Control(func(fd uintptr) { inner = do(int(fd)) })
+	return errors.Join(err, inner)
+}
 
 // State is what is known of a radio.
 type State struct {
-	OnAir                     bool
-	Address                   [6]byte
-	Driver                    string
-	Path                      Path
-	Sent, Confirmed, Overruns uint64
+	// OnAir says that Send takes frames.
+	OnAir bool
+	// Address is the card's. It is zero until the card has been seen.
+	Address [6]byte
+	Driver  string
+	// Path is the one in use.
+	Path Path
+	// Leak says how the host could still send past us on this kernel, if it could.
+	Leak string
+	// Sent counts the frames that the kernel took, and Confirmed those that the
+	// card said it had sent. ath9k says so only of injected frames.
+	Sent, Confirmed uint64
+	// Overruns counts the frames lost because Receive fell behind.
+	Overruns uint64
 }
 
-// State returns the radio's state.
-func (r *Radio) State() State { return State{} }
-
-// Send hands an Ethernet frame to the card.
-func (r *Radio) Send(frame []byte) error { return ErrDown }
-
-// A Frame is a data frame from another station.
-type Frame struct {
-	Ethernet []byte
-	At       unit.Instant
-	Signal   unit.DBm
-	Rate     unit.Mbps
+// State returns the radio's state, without waiting.
+func (r *Radio) State() State {
+	s := *r.state.Load()
+	s.OnAir = r.out.route.Load() != nil
+	s.Sent, s.Confirmed, s.Overruns = r.out.sent.Load(), r.in.echoes.Load(), r.in.overruns.Load()
+	return s
 }
 
-// Receive waits for the next frame.
-func (r *Radio) Receive(buf []byte) (Frame, error) { return Frame{}, net.ErrClosed }
-
-// Close puts the host back as it was.
-func (r *Radio) Close() error { return nil }
-
-// A Finding is the result of one check.
-type Finding struct {
-	Check   string
-	Detail  string
-	Problem *Problem
-	Warning bool
+// Close puts the host back as it was before the first Radio took the card,
+// even if that one crashed, and ends Receive.
+func (r *Radio) Close() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.closed {
+		return nil
+	}
+	r.closed = true
+	r.out.stop()
+	var err error
+	if r.claim != nil {
+		if err = r.claim.release(); err != nil {
+			err = fmt.Errorf("putting %s back as it was: %w", r.cfg.Interface, err)
+		}
+	}
+	if r.host != nil {
+		err = errors.Join(err, r.host.close())
+	}
+	return errors.Join(err, r.out.conn.Close(), r.in.close())
 }
-
-// Inspect checks a radio, and changes nothing.
-func Inspect(cfg Config) []Finding { return nil }
-
-// Interfaces returns the names of the wireless interfaces.
-func Interfaces() ([]string, error) { return nil, nil }

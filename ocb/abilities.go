@@ -1,0 +1,162 @@
+package ocb
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cpsd/ocb/internal/nl80211"
+	"cpsd/unit"
+)
+
+// abilities is what a card can and may do. Its methods judge a configuration
+// by that, for Inspect and for Tend alike.
+type abilities struct {
+	nl80211.Wiphy
+	driver, country string
+	// rawMode says that ath10k was loaded so that it takes whole 802.11 frames.
+	rawMode bool
+}
+
+func (h *host) abilities(c card) (abilities, *Problem) {
+	w, err := h.wifi.Wiphy(c.Wiphy)
+	if err != nil {
+		return abilities{}, failure("read the abilities of "+c.Name, err)
+	}
+	// The country only words a message: the rules themselves are on the channels.
+	country, _ := h.wifi.Country(c.Wiphy)
+	const ath10k = "/sys/module/ath10k_core/parameters"
+	raw := setting(ath10k, "cryptmode") == "1" || setting(ath10k, "frame_mode") == "0" || setting(ath10k, "rawmode") == "Y"
+	return abilities{w, driverOf(c.Name), country, raw}, nil
+}
+
+func (a abilities) isAth10k() bool { return strings.HasPrefix(a.driver, "ath10k") }
+
+// isAth9kHTC also knows the driver by the name of its bus, which is what the
+// kernel reports for it: it binds its interfaces to the USB device itself.
+func (a abilities) isAth9kHTC() bool { return a.driver == "ath9k_htc" }
+
+// path returns the send path that the configuration leads to.
+func (a abilities) path(cfg Config) Path {
+	switch {
+	case cfg.Path != PathAuto:
+		return cfg.Path
+	case a.OCB:
+		return PathOCB
+	}
+	return PathInject
+}
+
+// judge returns the checks of the configuration against the card.
+func (a abilities) judge(cfg Config) []Finding {
+	return []Finding{a.judgeDriver(cfg), a.judgePath(cfg), a.judgeWidth(cfg), a.judgeRules(cfg)}
+}
+
+func (a abilities) judgeDriver(cfg Config) Finding {
+	f := Finding{Check: "driver", Detail: a.driver + " on " + a.Name}
+	switch {
+	case !a.Monitor:
+		return f.fail(Unsupported, "the driver "+a.driver+" has no monitor mode, on which frames are received", "use an ath9k card")
+	case a.isAth10k() && a.path(cfg) == PathInject && !a.rawMode:
+		return f.fail(Unsupported, "ath10k is not in raw mode, which injection needs",
+			"put `options ath10k_core frame_mode=0 cryptmode=1` in /etc/modprobe.d/ath10k.conf, and reboot")
+	case a.isAth10k():
+		return f.warn(Unsupported, "ath10k leaves the rate to its firmware, so frames may outlast their slots", cureSelftest)
+	case a.driver != "ath9k" && a.driver != "mac80211_hwsim":
+		return f.warn(Unsupported, "the driver "+a.driver+" is not known to keep to a rate or to a slot", cureSelftest)
+	}
+	return f
+}
+
+const cureSelftest = "run `cpsctl selftest` with a second card"
+
+func (a abilities) judgePath(cfg Config) Finding {
+	f := Finding{Check: "ocb", Detail: "the driver offers OCB mode"}
+	switch {
+	case cfg.Path == PathInject:
+		f.Detail = "frames are injected through a monitor, as configured"
+	case a.OCB && a.isAth9kHTC():
+		f.Problem = falseOCB(a.driver)
+	case !a.OCB && cfg.Path == PathOCB:
+		return f.fail(Unsupported, "the driver "+a.driver+" has no OCB mode", fmt.Sprintf("choose the send path %q, or use an ath9k card", PathInject))
+	case !a.OCB:
+		return f.warn(Unsupported, "the driver "+a.driver+" has no OCB mode, so frames are injected through a monitor", cureSelftest)
+	}
+	return f
+}
+
+func (a abilities) judgeWidth(cfg Config) Finding {
+	f := Finding{Check: "width", Detail: fmt.Sprintf("the driver offers %d MHz channels", cfg.Width)}
+	if cfg.Width == 10 && !a.TenMHz {
+		return f.fail(Unsupported, "the driver "+a.driver+" offers no 10 MHz channels on this kernel", "set a width of 20 MHz on every node, or use an ath9k card on a kernel that has them")
+	}
+	return f
+}
+
+// judgeRules is all that stands between us and a forbidden channel: the kernel
+// joins one that is passive or has radar, and then drops frames without a word.
+func (a abilities) judgeRules(cfg Config) Finding {
+	f := Finding{Check: "regulatory"}
+	domain, cure := "the regulatory domain "+a.country, "`iw reg get` shows the rules; 5.9 GHz needs a licence and a regulatory database that grants it"
+	if a.country == "00" || a.country == "" {
+		domain, cure = "the world regulatory domain (no country is set)", "set your country with `iw reg set CC`"
+	}
+	open := a.open(cfg)
+	if cfg.Frequency == 0 {
+		f.Detail = domain + " allows " + open
+		return f
+	}
+	at := slices.IndexFunc(a.Channels, func(c nl80211.Channel) bool { return c.Frequency == cfg.Frequency })
+	if at < 0 {
+		return f.fail(Unsupported, fmt.Sprintf("the driver %s has no channel at %d MHz", a.driver, cfg.Frequency),
+			"allowed now: "+open+"; for 5.9 GHz most drivers need a patch")
+	}
+	c := a.Channels[at]
+	if why := ban(c, cfg.Width); why != "" {
+		return f.fail(Forbidden, fmt.Sprintf("%s forbids sending on %d MHz (%s)", domain, cfg.Frequency, why), cure+"; allowed now: "+open)
+	}
+	if cfg.Power > c.MaxPower {
+		return f.warn(Forbidden, fmt.Sprintf("%s holds the power on %d MHz to %g dBm, not %g", domain, cfg.Frequency, c.MaxPower, cfg.Power), "set no more than that")
+	}
+	f.Detail = fmt.Sprintf("%s allows %d MHz at up to %g dBm", domain, cfg.Frequency, c.MaxPower)
+	return f
+}
+
+// ban returns why nothing may be sent on a channel, if that is so.
+func ban(c nl80211.Channel, width unit.MHz) string {
+	switch {
+	case c.Disabled:
+		return "the channel is disabled"
+	case c.Radar:
+		return "the channel needs radar detection"
+	case c.NoIR:
+		return "the channel is for listening only"
+	case width == 10 && c.No10MHz, width == 20 && c.No20MHz:
+		return fmt.Sprintf("not at a width of %d MHz", width)
+	}
+	return ""
+}
+
+// open lists the allowed frequencies that are nearest to the one wanted.
+func (a abilities) open(cfg Config) string {
+	const shown, itsBand = 6, 5900
+	var open []unit.MHz
+	for _, c := range a.Channels {
+		if ban(c, cfg.Width) == "" {
+			open = append(open, c.Frequency)
+		}
+	}
+	if len(open) == 0 {
+		return "no frequency"
+	}
+	want := cmp.Or(cfg.Frequency, itsBand)
+	slices.SortStableFunc(open, func(x, y unit.MHz) int { return cmp.Compare(max(x-want, want-x), max(y-want, want-y)) })
+	nearest := open[:min(shown, len(open))]
+	slices.Sort(nearest)
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(nearest), "[]"), " ", ", ") + " MHz"
+	if len(open) > shown {
+		list += " and others"
+	}
+	return list
+}

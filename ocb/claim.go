@@ -1,0 +1,129 @@
+package ocb
+
+import (
+	"errors"
+	"fmt"
+
+	"golang.org/x/sys/unix"
+
+	"cpsd/ocb/internal/dot11"
+	"cpsd/ocb/internal/nl80211"
+)
+
+// linkMTU is the most that mac80211 allows. Injected frames count their headers against it.
+const linkMTU = 2304
+
+// A claim is the sole right to a card, from when it appears until it goes.
+//
+// The lock is our monitor interface. Its name follows from the radio, so there
+// can be only one; it takes privilege to make; and the kernel deletes it when
+// its maker's socket closes, however the process ends.
+type claim struct {
+	host *host
+	// owner is that socket. It is never the process's first, whose port is the
+	// process ID: the kernel matches ports across containers.
+	owner   *nl80211.Conn
+	card    card
+	monitor int
+	fence   *fence
+	// original is nil until we change the interface.
+	original *original
+}
+
+func (h *host) claim(c card) (*claim, *Problem) {
+	owner, err := nl80211.Dial()
+	if err != nil {
+		return nil, failure("reach the wireless stack", err)
+	}
+	name := monitorName(c.Wiphy)
+	monitor, err := owner.AddMonitor(c.Wiphy, name)
+	if err == nil {
+		return &claim{host: h, owner: owner, card: c, monitor: monitor, fence: newFence(h, c, monitor)}, nil
+	}
+	_ = owner.Close()
+	if errors.Is(err, unix.EEXIST) || errors.Is(err, unix.ENFILE) {
+		return nil, &Problem{
+			Locked, fmt.Sprintf("another cpsd already has the radio of %s (its monitor is %s)", c.Name, name),
+			"stop that one first (`systemctl stop cpsd`), or name another interface",
+		}
+	}
+	return nil, failure("add a monitor interface beside "+c.Name, err)
+}
+
+// A step is one request to the kernel, with the words for its failure.
+type step struct {
+	doing string
+	do    func() error
+}
+
+func run(steps ...step) *Problem {
+	for _, s := range steps {
+		if err := s.do(); err != nil {
+			return failure(s.doing, err)
+		}
+	}
+	return nil
+}
+
+// quiet takes the radio off the air. That ends any join, a predecessor's too,
+// and empties the card's queue.
+func (c *claim) quiet() error {
+	links := c.host.links
+	return errors.Join(links.LinkSetDown(link(c.monitor)), links.LinkSetDown(link(c.card.Index)))
+}
+
+// join puts the radio on the air from whatever state it is in.
+func (c *claim) join(cfg Config, path Path, driver string) *Problem {
+	wifi, links, name := c.host.wifi, c.host.links, c.card.Name
+	if c.original == nil {
+		o, err := c.host.remember(c.card.Interface)
+		if err != nil {
+			return failure("note the settings of "+name, err)
+		}
+		c.original = &o
+	}
+	if err := c.quiet(); err != nil {
+		return failure("take "+name+" down", err)
+	}
+	if p := c.fence.raise(); p != nil {
+		return p
+	}
+	tuning := nl80211.Tuning{Frequency: cfg.Frequency, Width: cfg.Width}
+	tune := fmt.Sprintf("tune %s to %d MHz at a width of %d MHz", name, cfg.Frequency, cfg.Width)
+	if path == PathOCB {
+		p := run(
+			step{"put " + name + " into OCB mode", func() error { return wifi.SetType(c.card.Index, nl80211.OCB) }},
+			step{"raise the MTU of " + name, func() error { return links.LinkSetMTU(link(c.card.Index), linkMTU) }},
+			step{"bring " + name + " up", func() error { return links.LinkSetUp(link(c.card.Index)) }},
+			step{tune, func() error { return wifi.Join(c.card.Index, tuning) }},
+			step{"set the rate of " + name, func() error { return wifi.SetBroadcastRate(c.card.Index, dot11.Nominal(cfg.Rate, cfg.Width)) }},
+		)
+		if p != nil && p.Cause == Unsupported {
+			return falseOCB(driver)
+		} else if p != nil {
+			return p
+		}
+	}
+	steps := []step{
+		{"raise the MTU of the monitor", func() error { return links.LinkSetMTU(link(c.monitor), linkMTU) }},
+		{"bring the monitor up", func() error { return links.LinkSetUp(link(c.monitor)) }},
+	}
+	if path == PathInject {
+		steps = append(steps, step{tune, func() error { return wifi.Tune(c.monitor, tuning) }})
+	}
+	return run(append(steps, step{"set the power of " + name, func() error { return wifi.SetPower(c.card.Wiphy, cfg.Power) }})...)
+}
+
+// release puts back what is left of the card, and gives up the lock last of all.
+func (c *claim) release() (err error) {
+	if c.original != nil {
+		_ = c.quiet() // either interface may be gone
+		err = c.fence.lower()
+		if _, gone := c.host.links.LinkByIndex(c.card.Index); gone == nil {
+			err = errors.Join(err, c.host.restore(c.card.Interface, *c.original))
+		}
+	}
+	// Closing the socket would do, but only some time after we had returned.
+	_ = c.owner.Delete(c.monitor)
+	return errors.Join(err, c.owner.Close())
+}

@@ -1,0 +1,142 @@
+package ocb
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"net"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/mdlayher/packet"
+	"golang.org/x/sys/unix"
+
+	"cpsd/ocb/internal/dot11"
+	"cpsd/unit"
+)
+
+const (
+	// BufferSize is the room that Receive needs for any frame.
+	BufferSize = 4096
+	// backlog, in bytes, holds about a second of a saturated channel.
+	backlog = 2 << 20
+)
+
+// A Frame is a data frame from another station.
+type Frame struct {
+	// Ethernet is the frame with its header. It lies in the buffer given to Receive.
+	Ethernet []byte
+	// At is when the kernel got it from the card, a little after its end.
+	At unit.Instant
+	// Signal and Rate are zero if the driver does not tell.
+	Signal unit.DBm
+	Rate   unit.Mbps
+}
+
+type receiver struct {
+	conn             *packet.Conn
+	raw              syscall.RawConn
+	width            unit.MHz
+	closed           atomic.Bool
+	echoes, overruns atomic.Uint64
+
+	decoder dot11.Decoder
+	stamp   [64]byte
+}
+
+func newReceiver(width unit.MHz) (*receiver, error) {
+	conn, err := rawSocket(func(fd int) error {
+		// Forcing is refused in a user namespace, where the default must do.
+		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, backlog)
+		// On 32-bit machines the older option, all that Linux had before 5.1, ends in 2038.
+		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1) == nil {
+			return nil
+		}
+		return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_OLD, 1)
+	})
+	if err != nil {
+		return nil, err
+	}
+	raw, err := conn.SyscallConn()
+	return &receiver{conn: conn, raw: raw, width: width}, err
+}
+
+func (in *receiver) listen(monitor int) error {
+	all := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, unix.ETH_P_ALL))
+	return control(in.conn, func(fd int) error {
+		return unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: all, Ifindex: monitor})
+	})
+}
+
+func (in *receiver) countOverruns() uint64 {
+	stats, err := in.conn.Stats() // reading resets them
+	if err != nil {
+		return in.overruns.Load()
+	}
+	return in.overruns.Add(uint64(stats.Drops))
+}
+
+func (in *receiver) close() error {
+	in.closed.Store(true)
+	return in.conn.Close()
+}
+
+// Receive waits for the next OCB data frame of another station, whoever it is
+// for, and even if that station uses our address. It waits through the radio's
+// faults, and returns net.ErrClosed after Close. Keep calling it: it also reads
+// the card's confirmations, without which Tend reports a stall.
+func (r *Radio) Receive(buf []byte) (Frame, error) {
+	if len(buf) < BufferSize {
+		return Frame{}, io.ErrShortBuffer
+	}
+	in := r.in
+	for {
+		packet, at, err := in.read(buf)
+		switch {
+		case in.closed.Load():
+			return Frame{}, net.ErrClosed
+		case errors.Is(err, unix.ENETDOWN): // said once, when the monitor goes down
+			continue
+		case err != nil:
+			return Frame{}, err
+		}
+		capture, ok := dot11.Parse(packet)
+		if !ok {
+			continue
+		}
+		if capture.Echo {
+			in.echoes.Add(1)
+		} else if ethernet, ok := in.decoder.Ethernet(capture); ok {
+			return Frame{ethernet, at, capture.Signal, capture.Rate(in.width)}, nil
+		}
+	}
+}
+
+// read returns the next packet, or none if it was too long to be a frame.
+func (in *receiver) read(buf []byte) ([]byte, unit.Instant, error) {
+	var n, stampLen, flags int
+	var inner error
+	err := in.raw.Read(func(fd uintptr) bool {
+		n, stampLen, flags, _, inner = unix.Recvmsg(int(fd), buf, in.stamp[:], unix.MSG_DONTWAIT)
+		return !errors.Is(inner, unix.EAGAIN)
+	})
+	if err = errors.Join(err, inner); err != nil || flags&unix.MSG_TRUNC != 0 {
+		return nil, 0, err
+	}
+	return buf[:n], timestamp(in.stamp[:stampLen]), nil
+}
+
+// timestamp reads the only control message that the socket gets.
+func timestamp(control []byte) unit.Instant {
+	order := binary.NativeEndian
+	if len(control) >= unix.SizeofCmsghdr {
+		switch _, t, _, _ := unix.ParseOneSocketControlMessage(control); len(t) {
+		case 16:
+			return unit.Instant(order.Uint64(t)*uint64(time.Second) + order.Uint64(t[8:]))
+		case 8:
+			return unit.Instant(uint64(order.Uint32(t))*uint64(time.Second) + uint64(order.Uint32(t[4:])))
+		}
+	}
+	return unit.InstantOf(time.Now())
+}
