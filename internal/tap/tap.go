@@ -76,8 +76,7 @@ func (d *Device) SetAddress(address [6]byte) error {
 	if err != nil || link.Attrs().HardwareAddr.String() == net.HardwareAddr(address[:]).String() {
 		return err
 	}
-	// Linux derives the IPv6 link-local address when the device comes up.
-	return errors.Join(netlink.LinkSetDown(link), netlink.LinkSetHardwareAddr(link, address[:]), netlink.LinkSetUp(link))
+	return netlink.LinkSetHardwareAddr(link, address[:])
 }
 
 // Overflows returns the kernel's count of frames that applications sent and
