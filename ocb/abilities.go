@@ -33,10 +33,6 @@ func (h *host) abilities(c card) (abilities, *Problem) {
 
 func (a abilities) isAth10k() bool { return strings.HasPrefix(a.driver, "ath10k") }
 
-// isAth9kHTC also knows the driver by the name of its bus, which is what the
-// kernel reports for it: it binds its interfaces to the USB device itself.
-func (a abilities) isAth9kHTC() bool { return a.driver == "ath9k_htc" }
-
 // path returns the send path that the configuration leads to.
 func (a abilities) path(cfg Config) Path {
 	switch {
@@ -76,8 +72,8 @@ func (a abilities) judgePath(cfg Config) Finding {
 	switch {
 	case cfg.Path == PathInject:
 		f.Detail = "frames are injected through a monitor, as configured"
-	case a.OCB && a.isAth9kHTC():
-		f.Problem = falseOCB(a.driver)
+	case a.OCB && a.driver == "ath9k_htc": // its add_interface refuses the type
+		return f.with(falseOCB(a.driver))
 	case !a.OCB && cfg.Path == PathOCB:
 		return f.fail(Unsupported, "the driver "+a.driver+" has no OCB mode", fmt.Sprintf("choose the send path %q, or use an ath9k card", PathInject))
 	case !a.OCB:

@@ -13,7 +13,7 @@ import (
 )
 
 // A Radio is one card. It outlasts the card's faults, its removal included.
-// One goroutine may Send and one Receive, while any others call the rest.
+// One goroutine may Encode or Send and one Receive, while any others call the rest.
 type Radio struct {
 	cfg   Config
 	out   *sender
@@ -47,7 +47,7 @@ func Open(cfg Config) (*Radio, error) {
 	}
 	in, err := newReceiver(cfg.Width)
 	if err != nil {
-		return nil, failure("open a raw socket", errors.Join(err, out.conn.Close()))
+		return nil, failure("open a raw socket", errors.Join(err, out.close()))
 	}
 	r := &Radio{cfg: cfg, out: out, in: in}
 	r.state.Store(&State{})
@@ -104,7 +104,7 @@ type State struct {
 // State returns the radio's state, without waiting.
 func (r *Radio) State() State {
 	s := *r.state.Load()
-	s.OnAir = r.out.route.Load() != nil
+	s.OnAir = r.out.onAir.Load()
 	s.Sent, s.Confirmed, s.Overruns = r.out.sent.Load(), r.in.echoes.Load(), r.in.overruns.Load()
 	return s
 }
@@ -128,5 +128,5 @@ func (r *Radio) Close() error {
 	if r.host != nil {
 		err = errors.Join(err, r.host.close())
 	}
-	return errors.Join(err, r.out.conn.Close(), r.in.close())
+	return errors.Join(err, r.out.close(), r.in.close())
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+	"unsafe"
 
 	"github.com/mdlayher/packet"
 	"golang.org/x/sys/unix"
@@ -42,7 +43,13 @@ type receiver struct {
 	echoes, overruns atomic.Uint64
 
 	decoder dot11.Decoder
-	stamp   [64]byte
+	// try is recvmsg, bound once. The rest are its arguments and results.
+	try    func(fd uintptr) bool
+	header unix.Msghdr
+	into   unix.Iovec
+	length uintptr
+	errno  unix.Errno
+	stamp  [64]byte
 }
 
 func newReceiver(width unit.MHz) (*receiver, error) {
@@ -59,7 +66,9 @@ func newReceiver(width unit.MHz) (*receiver, error) {
 		return nil, err
 	}
 	raw, err := conn.SyscallConn()
-	return &receiver{conn: conn, raw: raw, width: width}, err
+	in := &receiver{conn: conn, raw: raw, width: width}
+	in.try = in.recvmsg
+	return in, err
 }
 
 func (in *receiver) listen(monitor int) error {
@@ -115,16 +124,26 @@ func (r *Radio) Receive(buf []byte) (Frame, error) {
 
 // read returns the next packet, or none if it was too long to be a frame.
 func (in *receiver) read(buf []byte) ([]byte, unit.Instant, error) {
-	var n, stampLen, flags int
-	var inner error
-	err := in.raw.Read(func(fd uintptr) bool {
-		n, stampLen, flags, _, inner = unix.Recvmsg(int(fd), buf, in.stamp[:], unix.MSG_DONTWAIT)
-		return !errors.Is(inner, unix.EAGAIN)
-	})
-	if err = errors.Join(err, inner); err != nil || flags&unix.MSG_TRUNC != 0 {
+	in.into.Base = &buf[0]
+	in.into.SetLen(len(buf))
+	if err := in.raw.Read(in.try); err != nil {
 		return nil, 0, err
 	}
-	return buf[:n], timestamp(in.stamp[:stampLen]), nil
+	if in.errno != 0 {
+		return nil, 0, in.errno
+	}
+	if in.header.Flags&unix.MSG_TRUNC != 0 {
+		return nil, 0, nil
+	}
+	return buf[:in.length], timestamp(in.stamp[:in.header.Controllen]), nil
+}
+
+// recvmsg is unix.Recvmsg without its allocation for each frame.
+func (in *receiver) recvmsg(fd uintptr) (done bool) {
+	in.header = unix.Msghdr{Iov: &in.into, Iovlen: 1, Control: &in.stamp[0]}
+	in.header.SetControllen(len(in.stamp))
+	in.length, _, in.errno = unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&in.header)), unix.MSG_DONTWAIT)
+	return in.errno != unix.EAGAIN
 }
 
 // timestamp reads the only control message that the socket gets.

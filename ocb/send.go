@@ -3,8 +3,6 @@ package ocb
 import (
 	"errors"
 	"sync/atomic"
-	"time"
-	"unsafe"
 
 	"github.com/mdlayher/packet"
 	"golang.org/x/sys/unix"
@@ -12,92 +10,111 @@ import (
 	"cpsd/ocb/internal/dot11"
 )
 
-// The errors of Send, besides the kernel's own.
+// The errors of Encode and Send.
 var (
 	ErrDown  = errors.New("the radio is not on the air")
-	ErrFull  = errors.New("the card's queue is full")
 	ErrFrame = errors.New("not an Ethernet frame that fits the radio")
 )
 
 // MaxPayload is the most bytes that a frame can carry after its Ethernet header.
 const MaxPayload = linkMTU - dot11.Growth
 
-// A route is where frames go while the radio is on the air.
-type route struct {
-	ocb, monitor unix.RawSockaddrLinklayer
-	injectAll    bool
-}
-
-type sender struct {
+// An outlet is a socket that sends on one interface, past the fence.
+type outlet struct {
 	conn *packet.Conn
-	// fd is conn's. Send goes round the runtime's poller, which takes locks.
-	fd    uintptr
-	route atomic.Pointer[route]
-	// busy is set during Send, and probe asks it to inject the next frame.
-	busy, probe    atomic.Bool
-	sent, injected atomic.Uint64
-
-	injector dot11.Injector
-	buf      [dot11.EthernetHeader + linkMTU]byte
+	fd   int
 }
 
-func newSender(cfg Config) (s *sender, err error) {
-	s = &sender{injector: dot11.Injector{Rate: dot11.Nominal(cfg.Rate, cfg.Width)}}
-	s.conn, err = rawSocket(func(fd int) error {
-		s.fd = uintptr(fd)
+func newOutlet() (o outlet, err error) {
+	o.conn, err = rawSocket(func(fd int) error {
+		o.fd = fd
 		return errors.Join( // one for each layer of the fence
 			unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_QDISC_BYPASS, 1),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_MARK, gateMark),
 		)
 	})
-	return s, err
+	return o, err
 }
 
-func (s *sender) start(path Path, ocb, monitor int) {
-	to := func(index int) unix.RawSockaddrLinklayer {
-		return unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Ifindex: int32(index)}
+// bind leads the outlet to an interface. With an index of zero, writes fail.
+func (o outlet) bind(index int) error {
+	return unix.Bind(o.fd, &unix.SockaddrLinklayer{Ifindex: index})
+}
+
+type sender struct {
+	ocb, monitor outlet
+	onAir        atomic.Bool
+	// Broadcasts are injected too on that path, and while the card is being probed.
+	injectPath, probe atomic.Bool
+	injected, sent    atomic.Uint64
+
+	injector dot11.Injector
+	buf      [BufferSize]byte
+}
+
+func newSender(cfg Config) (s *sender, err error) {
+	s = &sender{injector: dot11.Injector{Rate: dot11.Nominal(cfg.Rate, cfg.Width)}}
+	if s.ocb, err = newOutlet(); err != nil {
+		return nil, err
 	}
-	s.route.Store(&route{to(ocb), to(monitor), path == PathInject})
+	if s.monitor, err = newOutlet(); err != nil {
+		return nil, errors.Join(err, s.ocb.conn.Close())
+	}
+	return s, nil
 }
 
-// stop returns once no frame is on its way to the kernel, and none will be.
+func (s *sender) start(path Path, ocb, monitor int) error {
+	if path == PathInject {
+		ocb = 0
+	}
+	s.injectPath.Store(path == PathInject)
+	err := errors.Join(s.ocb.bind(ocb), s.monitor.bind(monitor))
+	s.onAir.Store(err == nil)
+	return err
+}
+
+// stop refuses frames from now on, even those already encoded.
 func (s *sender) stop() {
-	s.route.Store(nil)
-	for s.busy.Load() {
-		time.Sleep(100 * time.Microsecond)
-	}
+	s.onAir.Store(false)
+	_, _ = s.ocb.bind(0), s.monitor.bind(0) // binding to nothing cannot fail
 }
 
-// Send hands an Ethernet frame to the card, for one attempt at the configured
-// rate. It does not wait, allocate or take a lock, so a real-time thread may
-// call it.
-func (r *Radio) Send(frame []byte) error {
-	if len(frame) < dot11.EthernetHeader || len(frame) > dot11.EthernetHeader+MaxPayload {
-		return ErrFrame
-	}
+func (s *sender) close() error { return errors.Join(s.ocb.conn.Close(), s.monitor.conn.Close()) }
+
+// Encode prepares an Ethernet frame for a real-time thread, which then needs
+// only write(2) the bytes to the socket, for one attempt at the configured rate.
+// The write never blocks, and fails while the radio is off the air. The socket
+// is valid until Close. Tell Handed of the writes that succeed.
+//
+// Encode writes over buf, and allocates nothing if that holds BufferSize bytes.
+// Calls of Encode and Send must not overlap.
+func (r *Radio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 	s := r.out
-	s.busy.Store(true)
-	defer s.busy.Store(false)
-	route := s.route.Load()
-	if route == nil {
-		return ErrDown
-	}
-	to := &route.ocb
-	if route.injectAll || !dot11.IsGroup(frame) || s.probe.Swap(false) {
-		frame, to = s.injector.Append(s.buf[:0], frame), &route.monitor
+	switch {
+	case len(frame) < dot11.EthernetHeader || len(frame) > dot11.EthernetHeader+MaxPayload:
+		return nil, -1, ErrFrame
+	case !s.onAir.Load():
+		return nil, -1, ErrDown
+	case s.injectPath.Load() || s.probe.Load() || !dot11.IsGroup(frame):
 		s.injected.Add(1)
+		return s.injector.Append(buf[:0], frame), s.monitor.fd, nil
 	}
-	// A raw call keeps the thread's place in the runtime, which it might have to wait to regain.
-	_, _, errno := unix.RawSyscall6(unix.SYS_SENDTO, s.fd, uintptr(unsafe.Pointer(&frame[0])), uintptr(len(frame)),
-		unix.MSG_DONTWAIT, uintptr(unsafe.Pointer(to)), unix.SizeofSockaddrLinklayer)
-	switch errno {
-	case 0:
-		s.sent.Add(1)
-		return nil
-	case unix.ENETDOWN, unix.ENXIO, unix.ENODEV:
-		return ErrDown
-	case unix.EAGAIN, unix.ENOBUFS:
-		return ErrFull
+	return append(buf[:0], frame...), s.ocb.fd, nil
+}
+
+// Handed counts frames that were encoded and then written.
+func (r *Radio) Handed(frames int) { r.out.sent.Add(uint64(frames)) }
+
+// Send encodes a frame and hands it to the card at once. It does not wait,
+// allocate or take a lock, and must not overlap Close.
+func (r *Radio) Send(frame []byte) error {
+	wire, socket, err := r.Encode(r.out.buf[:], frame)
+	if err != nil {
+		return err
 	}
-	return errno // below 256, so the runtime has it boxed already
+	if _, err := unix.Write(socket, wire); err != nil {
+		return err
+	}
+	r.Handed(1)
+	return nil
 }

@@ -36,7 +36,7 @@ func (r *Radio) tend(now time.Time) *Problem {
 	switch {
 	case r.closed:
 		return &Problem{Failed, "the radio is closed", "open it again"}
-	case r.out.route.Load() != nil:
+	case r.out.onAir.Load():
 		r.problem = r.check(now)
 	case now.Before(r.retry):
 		return r.problem
@@ -133,8 +133,10 @@ func (r *Radio) attach() (p *Problem) {
 		return failure("listen on the monitor", err)
 	}
 	r.state.Store(&state)
-	r.stall.restart(r.out.injected.Load())
-	r.out.start(state.Path, c.Index, r.claim.monitor)
+	r.stall.restart(r.counts())
+	if err := r.out.start(state.Path, c.Index, r.claim.monitor); err != nil {
+		return failure("bind to "+c.Name, err)
+	}
 	return nil
 }
 
