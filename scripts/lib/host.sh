@@ -35,6 +35,19 @@ need_packages() {
 		die "apt-get could not install: ${missing[*]}"
 }
 
+# own_apt PROGRAM DIR ARGUMENT... runs apt-get or apt-cache on package lists in
+# DIR/apt. The host's may be stale or absent, and only root can renew them.
+own_apt() {
+	"$1" -o "Dir::State::Lists=$2/apt/lists" -o "Dir::Cache=$2/apt" -o "APT::Sandbox::User=$(id -un)" "${@:3}"
+}
+
+# renew_lists DIR empties DIR, and fetches the lists for own_apt.
+renew_lists() {
+	rm -rf "$1"
+	mkdir -p "$1/apt/lists/partial"
+	own_apt apt-get "$1" -qq update >&2 || say "apt-get update failed; trying with the lists that came"
+}
+
 need_go() {
 	command -v go >/dev/null || die "Go is not on the path: install it from https://go.dev/dl/"
 }

@@ -22,18 +22,14 @@ need_kernel() {
 	kernel_release=$(ls "$kernel_dir/lib/modules")
 }
 
-# fetch_kernel keeps package lists of its own: the host's may be stale or
-# absent, and only root can renew them.
 fetch_kernel() {
 	local work=$cache/kernel.partial image
-	rm -rf "$work"
-	mkdir -p "$work/lists/partial" "$work/apt" "$work/root"
-	local apt=(-qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work/apt" -o "APT::Sandbox::User=$(id -un)")
 	say "fetching Debian's kernel into $cache (once)"
-	apt-get "${apt[@]}" update >&2 || say "apt-get update failed; trying with the lists that came"
-	image=$(apt-cache "${apt[@]}" -q=0 depends linux-image-amd64 | awk '/Depends: linux-image-/ && !n++ {print $2}')
+	renew_lists "$work"
+	mkdir "$work/root"
+	image=$(own_apt apt-cache "$work" depends linux-image-amd64 | awk '/Depends: linux-image-/ && !n++ {print $2}')
 	[[ $image ]] || die "apt knows no linux-image-amd64: check the network, and that its sources include Debian's main"
-	(cd "$work" && apt-get "${apt[@]}" download "$image" wireless-regdb >&2) || die "could not download $image"
+	(cd "$work" && own_apt apt-get "$work" -qq download "$image" wireless-regdb >&2) || die "could not download $image"
 	unpack_kernel "$work" "${image#linux-image-}" || die "could not unpack $image in $work"
 	mv "$work/kernel" "$kernel_dir"
 	rm -rf "$work"
