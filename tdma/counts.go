@@ -30,9 +30,9 @@ type Counts struct {
 type Histogram struct {
 	// Counts[i] is the number at or under Bounds[i], and over the bound before.
 	// It has one more element, for those over the last bound.
-	Bounds []time.Duration
-	Counts []uint64
-	Sum    time.Duration
+	Bounds   []time.Duration
+	Counts   []uint64
+	Sum, Max time.Duration
 }
 
 var bounds = [...]time.Duration{
@@ -44,8 +44,8 @@ var bounds = [...]time.Duration{
 }
 
 type histogram struct {
-	counts [len(bounds) + 1]atomic.Uint64
-	sum    atomic.Int64
+	counts   [len(bounds) + 1]atomic.Uint64
+	sum, max atomic.Int64
 }
 
 //go:nosplit
@@ -56,11 +56,12 @@ func (h *histogram) add(d time.Duration) {
 	}
 	h.counts[i].Add(1)
 	h.sum.Add(int64(max(d, 0)))
+	h.max.Store(max(h.max.Load(), int64(d)))
 }
 
 func (h *histogram) read() Histogram {
 	limits := bounds
-	out := Histogram{Bounds: limits[:], Counts: make([]uint64, len(h.counts)), Sum: time.Duration(h.sum.Load())}
+	out := Histogram{Bounds: limits[:], Counts: make([]uint64, len(h.counts)), Sum: time.Duration(h.sum.Load()), Max: time.Duration(h.max.Load())}
 	for i := range h.counts {
 		out.Counts[i] = h.counts[i].Load()
 	}
