@@ -110,7 +110,7 @@ type Progress struct {
 	Turns uint32
 }
 
-// Progress returns how far the gate has come.
+// Progress returns how far the gate has come. Any goroutine may call it.
 func (g *Gate) Progress() Progress {
 	return Progress{Frames: g.sent.Load(), Broadcasts: g.broadcasts.Load(), Beacons: g.beaconsSent.Load(), Turns: g.turns.Load()}
 }

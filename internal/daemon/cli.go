@@ -1,0 +1,84 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+	"github.com/coreos/go-systemd/v22/journal"
+
+	"cpsd/internal/config"
+	"cpsd/internal/version"
+)
+
+// The exit statuses beyond 0 and 1, from sysexits.h.
+const (
+	exitUsage  = 64
+	exitConfig = 78 // the unit does not restart on it
+)
+
+// Description is what cpsd's help and man page say of it.
+const Description = "Lets frames onto an 802.11 OCB radio only in the slots that Cyber-Physical Scheduling grants."
+
+// CLI is the grammar of cpsd's command line.
+type CLI struct {
+	Config  string           `default:"/etc/cpsd/cpsd.toml" placeholder:"FILE" help:"The configuration (default: ${default}). SIGHUP reads it again."`
+	Version kong.VersionFlag `help:"Print the version and exit."`
+}
+
+// Main runs cpsd until a signal ends it, and returns its exit status.
+func Main(args []string) int {
+	var cli CLI
+	parser := kong.Must(&cli, kong.Name("cpsd"), kong.Description(Description), kong.Vars{"version": "cpsd " + version.String()})
+	if _, err := parser.Parse(args); err != nil {
+		parser.Errorf("%v (see cpsd --help)", err)
+		return exitUsage
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	reloads := make(chan os.Signal, 1)
+	signal.Notify(reloads, syscall.SIGHUP)
+	// A log that nobody reads any more must not end the daemon.
+	signal.Ignore(syscall.SIGPIPE)
+
+	err := run(ctx, cli.Config, reloads)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "cpsd:", err)
+	notifyStatus("failed: " + err.Error())
+	if _, bad := errors.AsType[*config.Error](err); bad {
+		return exitConfig
+	}
+	return 1
+}
+
+func run(ctx context.Context, path string, reloads <-chan os.Signal) error {
+	d, err := load(path, os.Stderr)
+	if err != nil {
+		return err
+	}
+	return d.run(ctx, linux, reloads)
+}
+
+func newLogger(w io.Writer, format config.LogFormat, level slog.Leveler) *slog.Logger {
+	options := &slog.HandlerOptions{Level: level}
+	if format == config.LogJSON {
+		return slog.New(slog.NewJSONHandler(w, options))
+	}
+	if toJournal, _ := journal.StderrIsJournalStream(); toJournal {
+		options.ReplaceAttr = func(_ []string, a slog.Attr) slog.Attr {
+			if a.Key == slog.TimeKey {
+				return slog.Attr{} // the journal has its own
+			}
+			return a
+		}
+	}
+	return slog.New(slog.NewTextHandler(w, options))
+}

@@ -1,0 +1,49 @@
+package daemon
+
+import (
+	"math/rand/v2"
+
+	"cpsd/cps"
+)
+
+// A core is the protocol's node, and the counts of the nodes before it.
+type core struct {
+	node    *cps.Node
+	address cps.Address
+
+	heardBefore    uint64
+	rejectedBefore map[cps.Rejection]uint64
+}
+
+// renew replaces the node with one that knows nothing, and that neighbours take for a restart.
+func (d *daemon) renew(address cps.Address) error {
+	cfg := d.cfg.Core()
+	cfg.Address, cfg.Seed = address, rand.Uint64()
+	node, err := cps.NewNode(cfg)
+	if err != nil {
+		return err
+	}
+	if err := node.SetKeys(d.keys); err != nil {
+		return err
+	}
+	if d.node != nil {
+		last := d.coreStatus()
+		d.heardBefore, d.rejectedBefore = last.BeaconsHeard, last.Rejected
+		d.gate.Revoke()
+	}
+	d.node, d.address = node, address
+	return nil
+}
+
+// coreStatus returns the node's status, with counts since the daemon's start.
+func (d *daemon) coreStatus() cps.Status {
+	s := d.node.Status()
+	s.BeaconsHeard += d.heardBefore
+	if s.Rejected == nil {
+		s.Rejected = map[cps.Rejection]uint64{}
+	}
+	for reason, n := range d.rejectedBefore {
+		s.Rejected[reason] += n
+	}
+	return s
+}

@@ -1,0 +1,179 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"cpsd/internal/config"
+	"cpsd/internal/tap"
+	"cpsd/ocb"
+	"cpsd/tdma"
+	"cpsd/unit"
+)
+
+// tendInterval is how often the radios are checked and mended.
+const tendInterval = 400 * time.Millisecond
+
+// A host is the daemon's seams to the machine.
+type host struct {
+	openRadio   func(ocb.Config) (radio, error)
+	openTAP     func(name string, mtu int) (device, error)
+	kernelClock func() (tdma.KernelClock, error)
+}
+
+var linux = host{
+	openRadio:   func(c ocb.Config) (radio, error) { return ocb.Open(c) },
+	openTAP:     func(name string, mtu int) (device, error) { return tap.Open(name, mtu) },
+	kernelClock: tdma.ReadKernelClock,
+}
+
+// A radio is an ocb.Radio.
+type radio interface {
+	Tend() error
+	State() ocb.State
+	Encode(buf, frame []byte) (wire []byte, socket int, err error)
+	Handed(frames int)
+	Receive(buf []byte) (ocb.Frame, error)
+	io.Closer
+}
+
+// A device is a tap.Device.
+type device interface {
+	io.ReadWriteCloser
+	SetAddress([6]byte) error
+	Overflows() (uint64, error)
+}
+
+// A station is a radio, with what the daemon knows of it.
+type station struct {
+	radio
+	name string
+	// problem is what the last Tend found. The daemon's lock guards it.
+	problem *ocb.Problem
+	// handed counts the writes that the radio has been told of.
+	handed uint64
+}
+
+func (d *daemon) dataRadio() *station   { return d.radios[0] }
+func (d *daemon) beaconRadio() *station { return d.radios[len(d.radios)-1] }
+
+// openRadios opens the radios, and fails if one is another cpsd's.
+func (d *daemon) openRadios() error {
+	c := d.cfg.Radio
+	path := ocb.Path(c.SendPath)
+	if c.SendPath == config.PathAuto {
+		path = ocb.PathAuto
+	}
+	open := func(name string, frequency unit.MHz) error {
+		r, err := d.host.openRadio(ocb.Config{Interface: name, Frequency: frequency, Width: c.Width, Rate: c.Rate, Power: c.Power, Path: path})
+		if err == nil {
+			d.radios = append(d.radios, &station{radio: r, name: name})
+			err = r.Tend()
+		}
+		_, err = d.sort(err)
+		return err
+	}
+	if err := open(d.cfg.Interface, d.cfg.Frequency); err != nil || c.ControlInterface == "" || d.cfg.MAC == config.CSMA {
+		return err
+	}
+	return open(c.ControlInterface, c.ControlFrequency)
+}
+
+// sort tells a radio's problem that can be waited out from an error that cannot.
+func (d *daemon) sort(err error) (*ocb.Problem, error) {
+	p, ok := errors.AsType[*ocb.Problem](err)
+	switch {
+	case ok && p.Cause == ocb.BadConfig:
+		return nil, &config.Error{File: d.path, Err: p}
+	case ok && !p.Fatal():
+		return p, nil
+	}
+	return nil, err
+}
+
+func (d *daemon) closeRadios() (err error) {
+	for _, s := range d.radios {
+		err = errors.Join(err, s.Close())
+	}
+	return err
+}
+
+func (d *daemon) tendHost(ctx context.Context) error {
+	ticker := time.NewTicker(tendInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+			if err := d.tend(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// tend checks and mends the radios and the TAP device.
+func (d *daemon) tend() error {
+	for _, s := range d.radios {
+		if err := d.tendRadio(s); err != nil {
+			return err
+		}
+	}
+	return d.tendTAP()
+}
+
+func (d *daemon) tendRadio(s *station) error {
+	var handed uint64
+	progress := d.gate.Progress()
+	if s == d.dataRadio() {
+		handed += progress.Frames
+	}
+	if s == d.beaconRadio() {
+		handed += progress.Beacons
+	}
+	s.Handed(int(handed - s.handed))
+	s.handed = handed
+
+	problem, err := d.sort(s.Tend())
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	was := s.problem
+	s.problem = problem
+	if was != nil && problem == nil {
+		d.note("radio_recovered", s.name+" is on the air again. Until now: "+was.Detail, "")
+	}
+	if (was == nil) != (problem == nil) {
+		d.review()
+	}
+	return nil
+}
+
+func (d *daemon) tendTAP() error {
+	address := d.dataRadio().State().Address
+	var known bool
+	d.locked(func() { known = address == d.address })
+	if !known {
+		if err := d.tap.SetAddress(address); err != nil {
+			return fmt.Errorf("giving the TAP device the radio's address: %w", err)
+		}
+	}
+	overflows, err := d.tap.Overflows()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if err != nil {
+		d.note("tap_unreadable", fmt.Sprintf("cannot read the counters of %s: %v", d.cfg.TAP.Name, err), "")
+	} else {
+		d.overflows = overflows - d.overflowsBefore
+	}
+	if !known {
+		return d.renew(address)
+	}
+	return nil
+}
