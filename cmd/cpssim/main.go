@@ -1,0 +1,40 @@
+// Command cpssim runs the cps core, and the MACs that it is compared with, on
+// simulated traffic.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"cpsd/internal/version"
+)
+
+// commands are cpssim's. Each has a method Run(context.Context) error.
+type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
+	Run runCommand `cmd:"" help:"Simulate one MAC, and print its figures."`
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal ends the program at once
+	command := kong.Parse(new(commands),
+		kong.Name("cpssim"),
+		kong.Description("Simulates vehicle-to-vehicle broadcast under CPS and its baselines."),
+		kong.Vars{"version": "cpssim " + version.String()},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.WithHyphenPrefixedParameters(true), // powers in dBm are negative
+		kong.ConfigureHelp(kong.HelpOptions{NoExpandSubcommands: true}),
+	)
+	err := command.Run()
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	command.FatalIfErrorf(err)
+}

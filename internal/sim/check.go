@@ -1,0 +1,110 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/channel"
+	"cpsd/internal/ofdm"
+)
+
+// maxPayload is the most that 802.11 carries in a frame, less LLC/SNAP.
+const maxPayload = 2296
+
+// Check reports the first setting that cannot work, and its cure. It opens no file.
+func (s Settings) Check() error {
+	if !slices.Contains(MACs(), s.MAC) {
+		return fmt.Errorf("there is no MAC %q: choose from %v", s.MAC, MACs())
+	}
+	if timings := []Timing{Suited, Periodic, Random}; !slices.Contains(timings, s.Timing) {
+		return fmt.Errorf("there is no timing %q: choose from %v", s.Timing, timings)
+	}
+	usual, other := s.core(Usual), s.core(Other)
+	return cmp.Or(s.Spec.Check(), usual.Check(), other.Check(), s.checkBounds(), s.checkChannels(), s.checkTogether())
+}
+
+func (s Settings) checkBounds() error {
+	return cmp.Or(
+		within("payload", s.Payload, 1, maxPayload),
+		within("rate", s.Rate, 0.1, 1000),
+		within("duration", s.Duration, 0, 366*24*time.Hour),
+		within("warmup", s.Warmup, 0, 366*24*time.Hour),
+		within("interval", s.Interval, 100*time.Millisecond, 366*24*time.Hour),
+		within("plain-share", s.PlainShare, 0, 1),
+		within("other-share", s.OtherShare, 0, 1),
+		within("shadowing", s.Shadowing, 0, 12),
+		within("shadowing-distance", s.ShadowingDistance, 1, 1000),
+		within("shadowing-asymmetry", s.ShadowingAsymmetry, 0, 1),
+		within("position-error", s.PositionError, 0, 100),
+		within("position-memory", s.PositionMemory, 0, time.Hour),
+		within("clock-error", s.ClockError, 0, time.Second),
+	)
+}
+
+func within[T cmp.Ordered](flag string, value, low, high T) error {
+	if value >= low && value <= high {
+		return nil
+	}
+	return fmt.Errorf("--%s is %v: give %v to %v", flag, value, low, high)
+}
+
+func (s Settings) checkChannels() error {
+	err := s.channel(s.FarExponent).Check()
+	for _, c := range s.FarExponentAt {
+		err = cmp.Or(err, s.channel(c.Value).Check())
+	}
+	return err
+}
+
+func (s Settings) checkTogether() error {
+	needed := s.mode().MaxAccess() + s.mode().Airtime(s.Payload)
+	switch {
+	case s.MAC.slotted() && needed > s.Slot:
+		return fmt.Errorf("a frame of %d bytes and the card's wait take %v, and the slot is %v: give a longer --slot or a smaller --payload", s.Payload, needed, s.Slot)
+	case s.Duration > 0 && s.Duration <= s.Warmup:
+		return shortRun(s.Duration, s.Warmup)
+	case s.PlainShare+s.OtherShare > 1:
+		return errors.New("--plain-share and --other-share add up to more than 1: lower one")
+	case (s.OtherShare > 0) != (s.OtherTarget != 0 || s.OtherRange != 0 || s.OtherElection != ""):
+		return errors.New("give --other-share together with --other-target, --other-range or --other-election")
+	}
+	return nil
+}
+
+func shortRun(length, warmup time.Duration) error {
+	return fmt.Errorf("the run lasts %v and its warm-up %v, which leaves nothing to score: give a shorter --warmup or a longer run", length, warmup)
+}
+
+// core is the configuration of a group's nodes.
+func (s Settings) core(g Group) cps.Config {
+	c := cps.DefaultConfig()
+	c.Requirement = cps.Requirement{Target: s.Target, Range: s.Range}
+	c.Election, c.Slot, c.ControlRadio, c.Tracking, c.Without = s.Election, s.Slot, s.ControlRadio, s.Tracking, s.Without
+	if g == Other {
+		c.Requirement = cps.Requirement{Target: cmp.Or(s.OtherTarget, s.Target), Range: cmp.Or(s.OtherRange, s.Range)}
+		c.Election = cmp.Or(s.OtherElection, s.Election)
+	}
+	return c
+}
+
+func (s Settings) mode() ofdm.Mode {
+	c := cps.DefaultConfig()
+	return ofdm.Mode{Width: c.Width, Rate: c.Rate}
+}
+
+// period is the application's. All times of a run are whole microseconds, as in the air log.
+func (s Settings) period() time.Duration {
+	return time.Duration(float64(time.Second) / s.Rate).Round(time.Microsecond)
+}
+
+func (s Settings) channel(farExponent float64) channel.Params {
+	return channel.Params{
+		Power: s.Power, Noise: s.Noise, Fading: !s.NoFading, SINR: s.SINR,
+		NearExponent: s.NearExponent, MidExponent: s.MidExponent, FarExponent: farExponent,
+		SenseFrame: s.SenseFrame, SenseEnergy: s.SenseEnergy,
+	}
+}

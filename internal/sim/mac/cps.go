@@ -1,0 +1,108 @@
+package mac
+
+import (
+	"encoding/binary"
+	"math"
+	"sync"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/sim/air"
+	"cpsd/internal/sim/world"
+	"cpsd/unit"
+)
+
+// CPS runs the core in each vehicle, with the given configuration and the
+// vehicle's own address, seed and requirement. A node learns only from its own
+// noisy fixes and from the frames that it decodes.
+func CPS(cfg cps.Config, gnss *GNSS) Scheme {
+	return func(h *Host) (Station, error) {
+		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.chance("node").Uint64(), h.Requirement
+		node, err := cps.NewNode(cfg)
+		if err != nil {
+			return nil, err
+		}
+		c := &Core{Host: h, Node: node, signals: signalTable()}
+		r := newReceiver(gnss, h.chance("fixes"))
+		h.World.Every(h.World.Now(), fixPeriod, func() bool {
+			if now := h.World.Now(); !h.Vehicle.Gone {
+				node.Locate(r.fix(h.clock(now), h.Vehicle.At(now), h.Vehicle.Velocity))
+			}
+			return !h.Vehicle.Gone
+		})
+		h.everySlot(c.tick)
+		return c, nil
+	}
+}
+
+// Address is a vehicle's MAC address: a local one that holds its serial.
+func Address(v *world.Vehicle) cps.Address {
+	a := cps.Address{0x02}
+	binary.BigEndian.PutUint32(a[2:], uint32(v.Serial))
+	return a
+}
+
+// A Core is the station of a vehicle that runs CPS.
+type Core struct {
+	*Host
+	Node    *cps.Node
+	signals *[signalSteps]int8
+}
+
+// Offer keeps the frame for the next slot that the node holds.
+func (c *Core) Offer() {
+	c.Host.Offer()
+	c.Node.Offered(c.clock(c.made), c.Payload)
+}
+
+func (c *Core) tick(slot unit.Slot) {
+	if beacon, ok := c.Node.Advance(slot); ok {
+		f := air.Frame{Sender: c.Vehicle, Control: true, Overheard: true, Bytes: len(beacon.Payload)}
+		f.Payload = append(f.Payload, beacon.Payload...)
+		c.World.At(c.World.Now()+beacon.Offset.Truncate(time.Microsecond), func() {
+			if !c.Vehicle.Gone {
+				c.Control.Send(f)
+			}
+		})
+	}
+	if c.waiting && c.Node.Holds() {
+		f := c.take()
+		f.Overheard = true
+		c.Data.Send(f)
+		c.Node.Sent(1)
+	}
+}
+
+// Hear passes a decoded frame to the node.
+func (c *Core) Hear(f *air.Frame, a *air.Arrival) {
+	if !a.Decoded {
+		return
+	}
+	r := cps.Reception{
+		At: c.clock(f.End), From: Address(f.Sender),
+		Signal: unit.DBm(c.signals[math.Float32bits(float32(a.Signal))>>signalShift%signalSteps]),
+	}
+	if f.Control {
+		_ = c.Node.Hear(r, f.Payload) // the node counts what it rejects
+	} else {
+		c.Node.Received(r)
+	}
+}
+
+// A card reports whole decibels. They are looked up by the leading bits of the
+// power, which is within 0.07 dB and spares a logarithm for each reception.
+const (
+	signalShift = 18
+	signalSteps = 1 << (31 - signalShift)
+)
+
+var signalTable = sync.OnceValue(func() *[signalSteps]int8 {
+	table := new([signalSteps]int8)
+	for i := range table {
+		power := unit.Milliwatts(math.Float32frombits(uint32(i)<<signalShift | 1<<(signalShift-1)))
+		if dBm := float64(power.DBm()); !math.IsNaN(dBm) {
+			table[i] = int8(min(max(math.Round(dBm), math.MinInt8), -1)) // zero would mean that the card does not tell
+		}
+	}
+	return table
+})

@@ -1,0 +1,84 @@
+package mac
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/sim/world"
+	"cpsd/unit"
+)
+
+const (
+	fixPeriod = 100 * time.Millisecond
+	// velocityError is the deviation of a Doppler velocity, east and north alike.
+	// Speed and track both come from it, so the track is noise at rest.
+	velocityError unit.MetresPerSecond = 0.15
+
+	// Traces are laid on the paper's Detroit.
+	originLat, originLon unit.Degrees = 42.35, -83.06
+	// WGS 84's radii of curvature there, along the meridian and across it.
+	meridianRadius, normalRadius = 6364430, 6387848
+	radiansPerDegree             = math.Pi / 180
+)
+
+// GNSS describes the vehicles' position receivers.
+type GNSS struct {
+	// Error is the deviation of a fix, east and north alike.
+	Error unit.Metres
+	// Memory is how long an error takes to decay to 1/e. At zero each fix has its own.
+	Memory time.Duration
+	// Origin is the point of the trace that lies at the origin's latitude and longitude.
+	Origin world.Point
+}
+
+// Position is the place on the Earth of a point of the trace.
+func (g *GNSS) Position(p world.Point) cps.Position {
+	lat := originLat + unit.Degrees(p.Y-g.Origin.Y)/(meridianRadius*radiansPerDegree)
+	return cps.Position{Lat: lat, Lon: originLon + unit.Degrees(float64(p.X-g.Origin.X)/parallel(lat))}
+}
+
+// Point is the inverse of Position.
+func (g *GNSS) Point(p cps.Position) world.Point {
+	return world.Point{
+		X: g.Origin.X + unit.Metres(float64(p.Lon-originLon)*parallel(p.Lat)),
+		Y: g.Origin.Y + unit.Metres(p.Lat-originLat)*meridianRadius*radiansPerDegree,
+	}
+}
+
+// parallel is the metres in a degree of longitude.
+func parallel(lat unit.Degrees) float64 {
+	return normalRadius * radiansPerDegree * math.Cos(lat.Radians())
+}
+
+// A receiver is one vehicle's source of fixes.
+type receiver struct {
+	*GNSS
+	rng         *rand.Rand
+	kept        float64 // of the error, from fix to fix
+	east, north float64 // the error, in deviations
+}
+
+func newReceiver(g *GNSS, rng *rand.Rand) *receiver {
+	r := &receiver{GNSS: g, rng: rng, east: rng.NormFloat64(), north: rng.NormFloat64()}
+	if g.Memory > 0 {
+		r.kept = math.Exp(-fixPeriod.Seconds() / g.Memory.Seconds())
+	}
+	return r
+}
+
+func (r *receiver) fix(at unit.Instant, p world.Point, v world.Velocity) cps.Fix {
+	fresh := math.Sqrt(1 - r.kept*r.kept)
+	r.east = r.kept*r.east + fresh*r.rng.NormFloat64()
+	r.north = r.kept*r.north + fresh*r.rng.NormFloat64()
+	p.X += r.Error * unit.Metres(r.east)
+	p.Y += r.Error * unit.Metres(r.north)
+	v.East += velocityError * unit.MetresPerSecond(r.rng.NormFloat64())
+	v.North += velocityError * unit.MetresPerSecond(r.rng.NormFloat64())
+	track := math.Atan2(float64(v.East), float64(v.North)) * 180 / math.Pi
+	if track < 0 {
+		track += 360
+	}
+	return cps.Fix{At: at, Position: r.Position(p), Speed: v.Speed(), Track: unit.Degrees(track), HasSpeed: true, HasTrack: true}
+}

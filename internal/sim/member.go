@@ -1,0 +1,105 @@
+package sim
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"time"
+
+	"cpsd/internal/sim/mac"
+	"cpsd/internal/sim/world"
+)
+
+// A member is a vehicle's part in a run.
+type member struct {
+	group   Group
+	station mac.Station
+}
+
+func (s Settings) share(g Group) float64 {
+	switch g {
+	case Unscheduled:
+		return s.PlainShare
+	case Other:
+		return s.OtherShare
+	case Usual:
+	}
+	return 1 - s.PlainShare - s.OtherShare
+}
+
+func (s Settings) drawGroup(rng *rand.Rand) Group {
+	switch lot := rng.Float64(); {
+	case lot < s.PlainShare:
+		return Unscheduled
+	case lot < s.PlainShare+s.OtherShare:
+		return Other
+	}
+	return Usual
+}
+
+// join equips a vehicle that enters the road.
+func (r *run) join(v *world.Vehicle) {
+	now, rng := r.world.Now(), world.Chance(r.Seed, "vehicle", v.Serial)
+	if v.Serial == 0 {
+		r.gnss.Origin = v.At(now)
+	}
+	group := r.drawGroup(rng)
+	host := &mac.Host{
+		Env: &r.env, Vehicle: v, Requirement: r.core(group).Requirement,
+		ClockAhead: moment(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
+	}
+	r.env.Paths.Place(v, now)
+	r.env.Data.Join(v)
+	if r.ControlRadio {
+		r.env.Control.Join(v)
+	}
+	station, err := r.schemes[group](host)
+	if err != nil {
+		r.err = cmp.Or(r.err, err)
+		return
+	}
+	r.members.Set(v, member{group, station})
+	r.startApplication(v, rng)
+
+	r.scorer.Join(v, host.Requirement)
+	if scorer := r.groupScorers[group]; scorer != nil {
+		scorer.Join(v, host.Requirement)
+	}
+	if core, ok := station.(*mac.Core); ok {
+		r.inspector.Join(core)
+	}
+}
+
+func (r *run) leave(v *world.Vehicle) {
+	r.scorer.Leave(v)
+	if scorer := r.groupScorers[r.members[v.Index].group]; scorer != nil {
+		scorer.Leave(v)
+	}
+	if r.inspector != nil {
+		r.inspector.Leave(v)
+	}
+	r.members[v.Index] = member{}
+}
+
+// startApplication offers the vehicle's station one frame in each period.
+func (r *run) startApplication(v *world.Vehicle, rng *rand.Rand) {
+	m, period := r.members[v.Index], r.env.Period
+	periodic := r.Timing == Periodic || r.Timing == Suited && r.MAC.slotted() && m.group != Unscheduled
+	begins, phase := r.world.Now(), moment(rng, period)
+	var offer func()
+	offer = func() {
+		if v.Gone {
+			return
+		}
+		m.station.Offer()
+		if begins += period; !periodic {
+			phase = moment(rng, period)
+		}
+		r.world.At(begins+phase, offer)
+	}
+	r.world.At(begins+phase, offer)
+}
+
+// moment draws a whole number of microseconds below limit.
+func moment(rng *rand.Rand, limit time.Duration) time.Duration {
+	return time.Duration(rng.Float64() * float64(limit)).Truncate(time.Microsecond)
+}

@@ -1,0 +1,50 @@
+package sim
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"cpsd/internal/sim/probe"
+	"cpsd/internal/sim/score"
+)
+
+// ResultVersion is that of the Result's JSON. It changes when a field is
+// removed or changes its meaning, and not when one is added.
+const ResultVersion = 1
+
+// A Group is a part of a mixed fleet.
+type Group string
+
+// The groups.
+const (
+	Usual       Group = "usual" // the vehicles that take the main settings
+	Other       Group = "other" // those of Mix.OtherShare
+	Unscheduled Group = "plain" // those of Mix.PlainShare
+)
+
+// A Result is all that a run found. Its Figures are of all senders.
+type Result struct {
+	Version int `json:"version"`
+	score.Figures
+	// Vehicles is the most that were on the road at one time.
+	Vehicles int `json:"vehicles"`
+	// Groups holds the figures of each group's frames, if the fleet is mixed.
+	Groups map[Group]score.Figures `json:"groups,omitempty"`
+	// Core is what the nodes knew, under the MAC cps.
+	Core *probe.Core `json:"cps,omitempty"`
+	// Correlation is there if the settings asked for it.
+	Correlation *probe.Correlation `json:"correlation,omitempty"`
+	Settings    Settings           `json:"settings"`
+}
+
+// ParseResult reads a stored Result. A setting that it lacks has its default.
+func ParseResult(data []byte) (Result, error) {
+	r := Result{Settings: Defaults()}
+	if err := json.Unmarshal(data, &r); err != nil {
+		return Result{}, fmt.Errorf("not a result of cpssim run --json: %w", err)
+	}
+	if r.Version < 1 || r.Version > ResultVersion {
+		return Result{}, fmt.Errorf("the result has version %d, and this cpssim reads version %d: run it again, or use the cpssim that wrote it", r.Version, ResultVersion)
+	}
+	return r, nil
+}

@@ -1,0 +1,80 @@
+package score
+
+import (
+	"math"
+	"time"
+
+	"cpsd/unit"
+)
+
+const (
+	passingSpeed unit.MetresPerSecond = 10
+	minBinFrames                      = 200
+)
+
+type tally struct{ frames, delivered float64 }
+
+func (t *tally) add(o tally)   { t.frames, t.delivered = t.frames+o.frames, t.delivered+o.delivered }
+func (t tally) ratio() float64 { return Ratio(t.delivered, t.frames) }
+
+// A ledger holds the sums over one span of time.
+type ledger struct {
+	steady, passing             []tally // by distance
+	sent                        float64
+	airtime, controlAirtime     time.Duration
+	vehicleSeconds, linkSeconds float64
+}
+
+func newLedger(longest unit.Metres) ledger {
+	bins := int(math.Ceil(float64(longest / BinWidth)))
+	return ledger{steady: make([]tally, bins), passing: make([]tally, bins)}
+}
+
+func (l *ledger) frame(control bool, airtime time.Duration) {
+	l.airtime += airtime
+	if control {
+		l.controlAirtime += airtime
+	} else {
+		l.sent++
+	}
+}
+
+func (l *ledger) arrival(d unit.Metres, passing bool, chance float64) {
+	bins := l.steady
+	if passing {
+		bins = l.passing
+	}
+	bins[int(d/BinWidth)].add(tally{1, chance})
+}
+
+func (l *ledger) total() (all tally) {
+	for i := range l.steady {
+		all.add(l.steady[i])
+		all.add(l.passing[i])
+	}
+	return all
+}
+
+func (l *ledger) interval(from time.Duration) Interval {
+	worst := 1.0
+	for _, bins := range [][]tally{l.steady, l.passing} {
+		for _, bin := range bins {
+			if bin.frames >= minBinFrames {
+				worst = min(worst, bin.ratio())
+			}
+		}
+	}
+	all := l.total()
+	return Interval{
+		FromS: from.Seconds(), PDR: all.ratio(), WorstBin: worst,
+		DeliveredHz: Ratio(all.delivered, l.linkSeconds), SentHz: Ratio(l.sent, l.vehicleSeconds),
+		ControlShare: Ratio(float64(l.controlAirtime), float64(l.airtime)),
+	}
+}
+
+func columns(bins []tally) (ratios []float64, frames []int) {
+	for _, bin := range bins {
+		ratios, frames = append(ratios, bin.ratio()), append(frames, int(bin.frames))
+	}
+	return ratios, frames
+}

@@ -1,0 +1,156 @@
+package score
+
+import (
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/sim/air"
+	"cpsd/internal/sim/world"
+	"cpsd/unit"
+)
+
+// Links are counted this often, to know for how long there were how many.
+const censusPeriod = 125 * time.Millisecond
+
+// Rules say how a run is scored.
+type Rules struct {
+	Warmup time.Duration
+	// Period is the application's.
+	Period time.Duration
+	// Slot is the time for which throughput and concurrency are given.
+	Slot time.Duration
+	// Interval is the length of each entry of the series.
+	Interval time.Duration
+	// Longest is the longest range of any sender.
+	Longest unit.Metres
+}
+
+// A Scorer is an air.Listener that judges the frames of the vehicles that joined it.
+type Scorer struct {
+	Rules
+	world   *world.World
+	senders world.Table[*sender]
+	near    []world.Sighting
+
+	whole, recent ledger
+	recentFrom    time.Duration
+	series        []Interval
+	// What the latest census found, and the time up to which that is in the ledgers.
+	vehicles, links int
+	exposed         time.Duration
+
+	onAir, slotReceptions, decoded int
+	linksOK, frames, freshFrames   int
+	// rates are of the vehicles that stayed long enough, or else of those there at the end.
+	rates Histogram
+	reliability, concurrency, throughput,
+	delay, delayWithRepeats, gaps Histogram
+}
+
+// New returns a scorer for a world that has yet to run.
+func New(w *world.World, r Rules) *Scorer {
+	s := &Scorer{Rules: r, world: w, whole: newLedger(r.Longest), recent: newLedger(r.Longest)}
+	w.Every(0, censusPeriod, s.census)
+	w.Every(r.Interval, r.Interval, s.closeInterval)
+	// In the middle of a slot, where a frame that fills it is on the air.
+	w.Every((r.Warmup+r.Slot-1).Truncate(r.Slot)+r.Slot/2, r.Slot, s.look)
+	return s
+}
+
+// Join makes a vehicle's frames count.
+func (s *Scorer) Join(v *world.Vehicle, r cps.Requirement) {
+	s.senders.Set(v, &sender{Requirement: r, joined: s.world.Now(), linkTo: map[uint64]int{}})
+}
+
+func (s *Scorer) sender(v *world.Vehicle) *sender {
+	if v.Gone || v.Index >= len(s.senders) {
+		return nil
+	}
+	return s.senders[v.Index]
+}
+
+// Started counts a frame as sent.
+func (s *Scorer) Started(f *air.Frame) {
+	from := s.sender(f.Sender)
+	if from == nil {
+		return
+	}
+	s.recent.frame(f.Control, f.End-f.Start)
+	if f.Start >= s.Warmup {
+		s.whole.frame(f.Control, f.End-f.Start)
+	}
+	if !f.Control {
+		s.onAir++
+		from.sendingUntil = f.End
+		from.pace(f.Start, s.Period)
+	}
+}
+
+// Ended counts a frame on each of its links.
+func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
+	from := s.sender(f.Sender)
+	if from == nil || f.Control {
+		return
+	}
+	s.onAir--
+	scored := f.Start >= s.Warmup
+	if scored {
+		from.sent++
+	}
+	for i := range arrivals {
+		a := &arrivals[i]
+		if !a.InRange {
+			continue
+		}
+		passing := a.Vehicle.Velocity.Minus(f.Sender.Velocity).Speed() > passingSpeed
+		s.recent.arrival(a.Distance, passing, a.Chance)
+		if scored {
+			s.whole.arrival(a.Distance, passing, a.Chance)
+			s.onLink(from.link(a.Vehicle.Serial), from.sent, f, a)
+		}
+	}
+}
+
+func (s *Scorer) onLink(l *link, number int, f *air.Frame, a *air.Arrival) {
+	l.add(tally{1, a.Chance})
+	l.delays += f.End - f.Made
+	if l.lastFrame == number-1 {
+		l.spacings += f.Start - l.lastStart
+		l.spaced++
+	} else {
+		l.lastHeard = 0
+	}
+	l.lastFrame, l.lastStart = number, f.Start
+	if !a.Decoded {
+		return
+	}
+	s.decoded++
+	s.slotReceptions++
+	s.delay.Add(milliseconds(f.End - f.Made))
+	if l.lastHeard > 0 {
+		s.gaps.Add(milliseconds(f.Start - l.lastHeard))
+	}
+	l.lastHeard = f.Start
+}
+
+func (s *Scorer) look() bool {
+	s.concurrency.Add(float64(s.onAir))
+	s.throughput.Add(float64(s.slotReceptions))
+	s.slotReceptions = 0
+	return true
+}
+
+func (s *Scorer) census() bool {
+	vehicles, links := 0, 0
+	for _, v := range s.world.Vehicles() {
+		if from := s.sender(v); from != nil {
+			s.near = s.world.Around(v, from.Range, s.near)
+			vehicles, links = vehicles+1, links+len(s.near)
+		}
+	}
+	s.expose()
+	s.vehicles, s.links = vehicles, links
+	return true
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

@@ -1,0 +1,86 @@
+package score
+
+import (
+	"math"
+	"time"
+
+	"cpsd/cps"
+)
+
+const (
+	minLinkFrames = 10
+	// phases is how many phases of the application are tried for the fresh share.
+	phases = 400
+)
+
+// A sender is the account of one vehicle's frames.
+type sender struct {
+	cps.Requirement
+	joined, sendingUntil time.Duration
+	sent                 int // after the warm-up
+	links                []link
+	linkTo               map[uint64]int // by the receiver's serial
+
+	frames    int // with the warm-up's
+	lastStart time.Duration
+	// The sum of stale[:p+1] counts the frames that share their period with the
+	// one before, if periods begin at phase p.
+	stale [phases + 1]int32
+}
+
+type link struct {
+	tally
+	lastFrame int // the sender's count at the latest frame in range
+	// lastHeard is zero until a frame is heard in the present stay in range.
+	lastHeard, lastStart time.Duration
+	delays               time.Duration
+	// The times from frame to frame within a stay, and their number.
+	spacings time.Duration
+	spaced   int
+}
+
+func (s *sender) link(receiver uint64) *link {
+	i, known := s.linkTo[receiver]
+	if !known {
+		i = len(s.links)
+		s.linkTo[receiver], s.links = i, append(s.links, link{lastFrame: -1})
+	}
+	return &s.links[i]
+}
+
+// pace notes the start of a data frame, for the fresh share.
+func (s *sender) pace(start, period time.Duration) {
+	if s.frames > 0 && start-s.lastStart < period {
+		// The two frames share a period unless one begins in between.
+		after := func(t time.Duration) int { return int(t%period*phases/period) + 1 }
+		from, to := after(s.lastStart), after(start)
+		if start%period >= s.lastStart%period {
+			s.stale[0]++
+		}
+		s.stale[from]--
+		s.stale[to]++
+	}
+	s.frames++
+	s.lastStart = start
+}
+
+// fresh is how many of its frames can have been new, at the phase that suits it best.
+func (s *sender) fresh() int {
+	stale, least := int32(0), int32(math.MaxInt32)
+	for _, change := range s.stale[:phases] {
+		stale += change
+		least = min(least, stale)
+	}
+	return s.frames - int(least)
+}
+
+// delayWithRepeats is the link's mean delay, had each frame been sent often
+// enough to arrive with the target's probability.
+func (l *link) delayWithRepeats(target float64) time.Duration {
+	// A link that delivered nothing is taken to have come within half a frame of it.
+	ratio, sendings := max(l.delivered, 0.5)/l.frames, 1.0
+	if ratio < target {
+		sendings = math.Ceil(math.Log(1-target) / math.Log(1-ratio))
+	}
+	return time.Duration(float64(l.delays)/l.frames + (sendings-1)*float64(l.spacings)/float64(max(l.spaced, 1)))
+}

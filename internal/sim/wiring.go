@@ -1,0 +1,154 @@
+package sim
+
+import (
+	"slices"
+
+	"cpsd/internal/channel"
+	"cpsd/internal/sim/air"
+	"cpsd/internal/sim/mac"
+	"cpsd/internal/sim/probe"
+	"cpsd/internal/sim/score"
+	"cpsd/internal/sim/world"
+)
+
+// A run is the parts of one simulation, joined up.
+type run struct {
+	Settings
+	options Options
+	err     error // the first from a station that could not be made
+
+	world        world.World
+	env          mac.Env
+	gnss         mac.GNSS
+	schemes      map[Group]mac.Scheme
+	members      world.Table[member]
+	mostVehicles int
+
+	log          *air.Log
+	scorer       *score.Scorer
+	groupScorers map[Group]*score.Scorer
+	inspector    *probe.Inspector
+	correlator   *probe.Correlator
+	// listeners are those above that follow the data channel.
+	listeners []air.Listener
+}
+
+func newRun(s Settings, o Options) (*run, error) {
+	r := &run{Settings: s, options: o, gnss: mac.GNSS{Error: s.PositionError, Memory: s.PositionMemory}}
+	r.env = mac.Env{World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot, Payload: s.Payload, Period: s.period()}
+	if err := r.openAir(); err != nil {
+		return nil, err
+	}
+	r.chooseSchemes()
+	r.listen()
+	return r, nil
+}
+
+func (r *run) openAir() error {
+	ch, err := channel.New(r.channel(r.FarExponent))
+	if err != nil {
+		return err
+	}
+	var field *channel.ShadowField
+	if r.Shadowing > 0 {
+		shadowing := channel.Shadowing{Deviation: r.Shadowing, Distance: r.ShadowingDistance, Asymmetry: r.ShadowingAsymmetry}
+		field = channel.NewShadowField(shadowing, world.Chance(r.Seed, "shadowing", 0))
+	}
+	paths := air.NewPaths(&r.world, ch, field)
+	for _, change := range r.FarExponentAt {
+		changed, err := channel.New(r.channel(change.Value))
+		if err != nil {
+			return err
+		}
+		r.world.At(change.At, func() { paths.Tune(changed) })
+	}
+	rng := world.Chance(r.Seed, "air", 0)
+	r.env.Paths, r.env.Data = paths, air.NewMedium(&r.world, paths, r.mode(), rng.Uint64(), dataChannel{r})
+	r.env.Control = r.env.Data
+	if r.ControlRadio {
+		r.env.Control = air.NewMedium(&r.world, paths, r.mode(), rng.Uint64(), controlChannel{r})
+	}
+	return nil
+}
+
+func (r *run) chooseSchemes() {
+	var usual, other mac.Scheme
+	switch r.MAC {
+	case CPS:
+		usual, other = mac.CPS(r.core(Usual), &r.gnss), mac.CPS(r.core(Other), &r.gnss)
+	case Plain:
+		usual = mac.Plain
+	case DCC:
+		usual = mac.DCC
+	}
+	if other == nil {
+		other = usual
+	}
+	r.schemes = map[Group]mac.Scheme{Usual: usual, Other: other, Unscheduled: mac.Plain}
+}
+
+func (r *run) listen() {
+	rules := score.Rules{
+		Warmup: r.Warmup, Period: r.period(), Slot: r.Slot, Interval: r.Interval,
+		Longest: max(r.Range, r.OtherRange),
+	}
+	r.scorer = score.New(&r.world, rules)
+	r.listeners = append(r.listeners, r.scorer)
+	r.groupScorers = map[Group]*score.Scorer{}
+	for _, g := range []Group{Usual, Other, Unscheduled} {
+		if share := r.share(g); share > 0 && share < 1 {
+			r.groupScorers[g] = score.New(&r.world, rules)
+			r.listeners = append(r.listeners, r.groupScorers[g])
+		}
+	}
+	if r.MAC == CPS {
+		r.inspector = probe.NewInspector(&r.world, &r.gnss, r.Warmup, r.Interval)
+		r.listeners = append(r.listeners, r.inspector)
+	}
+	if r.Correlation {
+		r.correlator = probe.NewCorrelator(&r.world, r.env.Paths.Channel().Noise(), r.Warmup, r.Seed)
+		r.listeners = append(r.listeners, r.correlator)
+	}
+	if r.options.AirLog != nil {
+		r.log = air.NewLog(r.options.AirLog, r.mode().Rate, r.Power)
+	}
+	if r.options.Look != nil && r.options.LookEvery > 0 {
+		r.world.Every(0, r.options.LookEvery, r.look)
+	}
+}
+
+// controlChannel passes the frames of a medium to the stations.
+type controlChannel struct{ *run }
+
+func (controlChannel) Started(*air.Frame) {}
+
+func (c controlChannel) Ended(f *air.Frame, arrivals []air.Arrival) {
+	if f.Control && slices.ContainsFunc(c.CutControl, func(s Span) bool { return f.End >= s.From && f.End < s.To }) {
+		return
+	}
+	for i := range arrivals {
+		c.members[arrivals[i].Vehicle.Index].station.Hear(f, &arrivals[i])
+	}
+}
+
+// dataChannel does the same, and records them.
+type dataChannel struct{ *run }
+
+func (c dataChannel) Started(f *air.Frame) {
+	for _, l := range c.listeners {
+		l.Started(f)
+	}
+	if c.log != nil {
+		c.log.Add(f)
+	}
+	if c.options.Frame != nil {
+		c.options.Frame(transmission(f))
+	}
+}
+
+func (c dataChannel) Ended(f *air.Frame, arrivals []air.Arrival) {
+	for _, l := range c.listeners {
+		l.Ended(f, arrivals)
+	}
+	controlChannel(c).Ended(f, arrivals)
+}

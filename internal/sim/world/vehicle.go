@@ -1,0 +1,64 @@
+package world
+
+import (
+	"math"
+	"time"
+
+	"cpsd/unit"
+)
+
+// A Point is a place in the trace's plane: X is east and Y is north.
+type Point struct{ X, Y unit.Metres }
+
+// To is the distance to q.
+func (p Point) To(q Point) unit.Metres {
+	dx, dy := float64(p.X-q.X), float64(p.Y-q.Y)
+	return unit.Metres(math.Sqrt(dx*dx + dy*dy))
+}
+
+// After is where one is who leaves p at velocity v.
+func (p Point) After(v Velocity, seconds float64) Point {
+	return Point{p.X + unit.Metres(float64(v.East)*seconds), p.Y + unit.Metres(float64(v.North)*seconds)}
+}
+
+// A Velocity is a speed with its direction.
+type Velocity struct{ East, North unit.MetresPerSecond }
+
+// Minus is v as seen by one who moves at w.
+func (v Velocity) Minus(w Velocity) Velocity { return Velocity{v.East - w.East, v.North - w.North} }
+
+// Speed is the velocity's size.
+func (v Velocity) Speed() unit.MetresPerSecond {
+	return unit.MetresPerSecond(math.Sqrt(float64(v.East*v.East + v.North*v.North)))
+}
+
+// A Vehicle is one stay on the road. An id that leaves and comes back is a new Vehicle.
+type Vehicle struct {
+	// Index is its place in a Table. Another vehicle gets it once this one is Gone.
+	Index int
+	Gone  bool
+	// Velocity holds until the trace's next step.
+	Velocity Velocity
+	// Serial counts the vehicles that came before it.
+	Serial uint64
+	ID     string
+
+	from  Point
+	since time.Duration
+}
+
+// At is its place at a time within the present step.
+func (v *Vehicle) At(t time.Duration) Point {
+	return v.from.After(v.Velocity, float64(t-v.since)/float64(time.Second))
+}
+
+// A Table holds one value for each vehicle on the road, by Vehicle.Index.
+type Table[T any] []T
+
+// Set enters a vehicle's value.
+func (t *Table[T]) Set(v *Vehicle, value T) {
+	for len(*t) <= v.Index {
+		*t = append(*t, *new(T))
+	}
+	(*t)[v.Index] = value
+}
