@@ -95,8 +95,11 @@ func (a abilities) judgeWidth(cfg Config) Finding {
 func (a abilities) judgeRules(cfg Config) Finding {
 	f := Finding{Check: "regulatory"}
 	domain, cure := "the regulatory domain "+a.country, "`iw reg get` shows the rules; 5.9 GHz needs a licence and a regulatory database that grants it"
-	if a.country == "00" || a.country == "" {
+	switch a.country {
+	case "00", "":
 		domain, cure = "the world regulatory domain (no country is set)", "set your country with `iw reg set CC`"
+	case "97", "98", "99": // the kernel's codes for rules of a driver's own, or of two countries at once
+		domain = "the card's regulatory domain"
 	}
 	open := a.open(cfg)
 	if cfg.Frequency == 0 {

@@ -73,7 +73,7 @@ func (c *claim) quiet() error {
 }
 
 // join puts the radio on the air from whatever state it is in.
-func (c *claim) join(cfg Config, path Path, driver string) *Problem {
+func (c *claim) join(cfg Config, want State) *Problem {
 	wifi, links, name := c.host.wifi, c.host.links, c.card.Name
 	if c.original == nil {
 		o, err := c.host.remember(c.card.Interface)
@@ -88,9 +88,13 @@ func (c *claim) join(cfg Config, path Path, driver string) *Problem {
 	if p := c.fence.raise(); p != nil {
 		return p
 	}
+	if err := c.host.readdress(c.card.Interface, want.Address); err != nil {
+		return failure("set the address of "+name, err)
+	}
+	c.card.Address = want.Address
 	tuning := nl80211.Tuning{Frequency: cfg.Frequency, Width: cfg.Width}
 	tune := fmt.Sprintf("tune %s to %d MHz at a width of %d MHz", name, cfg.Frequency, cfg.Width)
-	if path == PathOCB {
+	if want.Path == PathOCB {
 		p := run(
 			step{"put " + name + " into OCB mode", func() error { return wifi.SetType(c.card.Index, nl80211.OCB) }},
 			step{"raise the MTU of " + name, func() error { return links.LinkSetMTU(link(c.card.Index), linkMTU) }},
@@ -99,17 +103,25 @@ func (c *claim) join(cfg Config, path Path, driver string) *Problem {
 			step{"set the rate of " + name, func() error { return wifi.SetBroadcastRate(c.card.Index, dot11.Nominal(cfg.Rate, cfg.Width)) }},
 		)
 		if p != nil && p.Cause == Unsupported {
-			return falseOCB(driver)
+			return falseOCB(want.Driver)
 		} else if p != nil {
 			return p
 		}
 	}
+	monitorUp := step{"bring the monitor up", func() error { return links.LinkSetUp(link(c.monitor)) }}
 	steps := []step{
 		{"raise the MTU of the monitor", func() error { return links.LinkSetMTU(link(c.monitor), linkMTU) }},
-		{"bring the monitor up", func() error { return links.LinkSetUp(link(c.monitor)) }},
+		monitorUp,
 	}
-	if path == PathInject {
-		steps = append(steps, step{tune, func() error { return wifi.Tune(c.monitor, tuning) }})
+	if want.Path == PathInject {
+		// mac80211 judges an injected frame's rate and rules by the channel on
+		// which the monitor came up, so it must come up again once it is tuned.
+		steps = append(steps,
+			step{tune, func() error { return wifi.Tune(c.monitor, tuning) }},
+			step{"take the monitor down", func() error { return links.LinkSetDown(link(c.monitor)) }},
+			monitorUp,
+			step{tune, func() error { return wifi.Tune(c.monitor, tuning) }},
+		)
 	}
 	return run(append(steps, step{"set the power of " + name, func() error { return wifi.SetPower(c.card.Wiphy, cfg.Power) }})...)
 }

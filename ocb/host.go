@@ -53,7 +53,9 @@ type card struct {
 
 func (h *host) find(name string) (card, *Problem) {
 	all, err := h.wifi.Interfaces()
-	if err != nil {
+	if errors.Is(err, os.ErrNotExist) { // the wireless stack was unloaded with the driver
+		return card{}, h.missing(name, nil)
+	} else if err != nil {
 		return card{}, failure("list the wireless interfaces", err)
 	}
 	at := slices.IndexFunc(all, func(i nl80211.Interface) bool { return i.Name == name })

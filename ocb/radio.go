@@ -22,8 +22,10 @@ type Radio struct {
 
 	mu     sync.Mutex // guards what follows, which Send and Receive never touch
 	closed bool
-	host   *host
-	claim  *claim
+	// address is zero for the card's own.
+	address [6]byte
+	host    *host
+	claim   *claim
 	// problem is what keeps the radio off the air, until retry at least.
 	problem *Problem
 	retry   time.Time
@@ -107,6 +109,17 @@ func (r *Radio) State() State {
 	s.OnAir = r.out.onAir.Load()
 	s.Sent, s.Confirmed, s.Overruns = r.out.sent.Load(), r.in.echoes.Load(), r.in.overruns.Load()
 	return s
+}
+
+// SetAddress has the next Tend give the card an address in place of its own,
+// so that a second radio can send under that of the first. Close undoes it.
+func (r *Radio) SetAddress(address [6]byte) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.address = address
+	if address != r.state.Load().Address && r.out.onAir.Load() {
+		r.out.stop()
+	}
 }
 
 // Close puts the host back as it was before the first Radio took the card,

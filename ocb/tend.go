@@ -109,13 +109,17 @@ func (r *Radio) attach() (p *Problem) {
 	}
 	c, p := r.locate()
 	if p != nil {
+		if r.claim == nil { // if the wireless stack is loaded anew, it needs a new connection
+			_ = r.host.close()
+			r.host = nil
+		}
 		return p
 	}
 	a, p := r.host.abilities(c)
 	if p != nil {
 		return p
 	}
-	state := State{Address: c.Address, Driver: a.driver, Path: a.path(r.cfg)}
+	state := State{Address: cmp.Or(r.address, c.Address), Driver: a.driver, Path: a.path(r.cfg)}
 	r.state.Store(new(state))
 	if r.claim == nil && a.Monitor {
 		if r.claim, p = r.host.claim(c); p != nil {
@@ -125,7 +129,7 @@ func (r *Radio) attach() (p *Problem) {
 	if p := cmp.Or(obstacle(a.judge(r.cfg)), rfkill(c.Name), r.host.holder(c)); p != nil {
 		return p
 	}
-	if p := r.claim.join(r.cfg, state.Path, a.driver); p != nil {
+	if p := r.claim.join(r.cfg, state); p != nil {
 		return p
 	}
 	state.Leak = r.claim.fence.gap
