@@ -34,6 +34,7 @@ var linux = host{
 type radio interface {
 	Tend() error
 	State() ocb.State
+	SetAddress([6]byte)
 	Encode(buf, frame []byte) (wire []byte, socket int, err error)
 	Handed(frames int)
 	Receive(buf []byte) (ocb.Frame, error)
@@ -131,6 +132,8 @@ func (d *daemon) tendRadio(s *station) error {
 	progress := d.gate.Progress()
 	if s == d.dataRadio() {
 		handed += progress.Frames
+	} else if address := d.dataRadio().State().Address; address != [6]byte{} {
+		s.SetAddress(address) // neighbours know a node by the source of its beacons
 	}
 	if s == d.beaconRadio() {
 		handed += progress.Beacons
