@@ -7,12 +7,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"cpsd/tdma"
 )
 
 const (
 	maxInterfaceName = 15  // IFNAMSIZ, less the NUL
 	maxSocketPath    = 107 // sun_path, less the NUL
-	minMTU           = 68  // the least that Linux allows an Ethernet device
 )
 
 func anyText(string) error { return nil }
@@ -57,6 +58,7 @@ func listenAddress(s string) error { return hostAndPort(s, "127.0.0.1:9747") }
 // together, with the keys that may be at fault, likeliest first.
 func (c *Config) conflict() (keys []string, cure error) {
 	mode, slot, radio := c.Mode(), c.Schedule.Slot, c.Radio
+	timing := tdma.Timing{Slot: slot, Width: radio.Width, Rate: radio.Rate}
 	switch {
 	case c.Version > formatVersion:
 		return []string{"version"}, fmt.Errorf("this cpsd reads files up to version %d: upgrade it", formatVersion)
@@ -66,8 +68,8 @@ func (c *Config) conflict() (keys []string, cure error) {
 		return []string{"radio.rate", "radio.width"}, mode.Check()
 	case slot%time.Microsecond != 0:
 		return []string{"schedule.slot"}, errors.New("give whole microseconds")
-	case slot < mode.MaxAccess()+mode.Airtime(minMTU):
-		return []string{"schedule.slot", "radio.rate"}, fmt.Errorf("a slot of %v holds no frame at %g Mb/s: lengthen the slot, or raise the rate", slot, radio.Rate)
+	case timing.Check() != nil:
+		return []string{"schedule.slot", "radio.rate"}, timing.Check()
 	case c.TAP.Name == c.Interface || c.TAP.Name == radio.ControlInterface:
 		return []string{"tap.name", "interface"}, errors.New(`the TAP device, which cpsd makes, needs another name than the radio's, which "iw dev" lists`)
 	case radio.ControlInterface == c.Interface:

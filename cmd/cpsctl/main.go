@@ -1,0 +1,10 @@
+// Cpsctl asks a running cpsd how it is doing, and checks the machine that it runs on.
+package main
+
+import (
+	"os"
+
+	"cpsd/internal/cpsctl"
+)
+
+func main() { os.Exit(cpsctl.Main(os.Args[1:], os.Stdout, os.Stderr)) }
