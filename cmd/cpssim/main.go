@@ -18,7 +18,9 @@ import (
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
-	Run runCommand `cmd:"" help:"Simulate one MAC, and print its figures."`
+	Run     runCommand     `cmd:"" help:"Simulate one MAC, and print its figures."`
+	Compare compareCommand `cmd:"" help:"Simulate several MACs, print a table, and write an HTML report."`
+	Sweep   sweepCommand   `cmd:"" help:"Simulate a grid of settings and seeds, and print means with confidence intervals."`
 }
 
 func main() {

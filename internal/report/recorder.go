@@ -1,0 +1,103 @@
+package report
+
+import (
+	"math"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/sim"
+	"cpsd/unit"
+)
+
+const (
+	// clipSlots is one period of the reference application, at the default slot.
+	clipSlots = 40
+	// maxClips keeps a city's page to a few megabytes.
+	maxClips  = 8
+	lookEvery = 250 * time.Millisecond
+)
+
+// A Clip is a few consecutive slots, during which the map holds the vehicles
+// still. map.js reads its JSON.
+type Clip struct {
+	StartMS float64          `json:"start_ms"`
+	Places  [][2]float64     `json:"places"`
+	Slots   []senders        `json:"slots"`
+	Regions map[int][][3]int `json:"regions"`
+}
+
+// senders are indices into a clip's places.
+type senders struct {
+	Data    []int `json:"data"`
+	Control []int `json:"control"`
+}
+
+// A Recorder keeps clips spread evenly over the scored part of a run, however
+// long that turns out to be.
+type Recorder struct {
+	Clips []Clip
+
+	slot, warmup  time.Duration
+	looks, stride int
+	// These are of the latest clip.
+	start time.Duration
+	index map[string]int
+	nodes []*cps.Node
+}
+
+// Record sets the options of a run so that the recorder sees it.
+func Record(s sim.Settings, o *sim.Options) *Recorder {
+	r := &Recorder{slot: s.Slot, warmup: s.Warmup, stride: 1}
+	o.Look, o.LookEvery, o.Frame = r.look, max(lookEvery, (clipSlots+1)*s.Slot), r.frame
+	return r
+}
+
+func (r *Recorder) look(now time.Duration, vehicles []sim.Vehicle) {
+	if now < r.warmup {
+		return
+	}
+	due := r.looks%r.stride == 0
+	if r.looks++; !due {
+		return
+	}
+	if len(r.Clips) == maxClips {
+		for i := range maxClips / 2 {
+			r.Clips[i] = r.Clips[2*i]
+		}
+		r.Clips, r.stride = r.Clips[:maxClips/2], 2*r.stride
+	}
+	r.start = (now + r.slot - 1).Truncate(r.slot)
+	r.index, r.nodes = make(map[string]int, len(vehicles)), r.nodes[:0]
+	clip := Clip{StartMS: milliseconds(r.start), Places: [][2]float64{}, Slots: []senders{}, Regions: map[int][][3]int{}}
+	for i, v := range vehicles {
+		r.index[v.ID], r.nodes = i, append(r.nodes, v.Node)
+		clip.Places = append(clip.Places, [2]float64{decimetre(v.X), decimetre(v.Y)})
+	}
+	r.Clips = append(r.Clips, clip)
+}
+
+func (r *Recorder) frame(f sim.Transmission) {
+	sender, seen := r.index[f.Vehicle]
+	n := int((f.Start - r.start) / r.slot)
+	if !seen || f.Start < r.start || n >= clipSlots {
+		return
+	}
+	clip := &r.Clips[len(r.Clips)-1]
+	for len(clip.Slots) <= n {
+		clip.Slots = append(clip.Slots, senders{[]int{}, []int{}})
+	}
+	if f.Control {
+		clip.Slots[n].Control = append(clip.Slots[n].Control, sender)
+		return
+	}
+	clip.Slots[n].Data = append(clip.Slots[n].Data, sender)
+	if node := r.nodes[sender]; node != nil && clip.Regions[sender] == nil {
+		for _, d := range node.Region() {
+			clip.Regions[sender] = append(clip.Regions[sender], [3]int{int(d.Centre.East), int(d.Centre.North), int(d.Radius)})
+		}
+	}
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+
+func decimetre(m unit.Metres) float64 { return math.Round(10*float64(m)) / 10 }
