@@ -144,11 +144,11 @@ func (c *Channel) Faintest() unit.Milliwatts {
 	return min(c.noise*unit.Milliwatts(c.sinr), c.senseFrame, c.senseEnergy)
 }
 
-// Reach is the distance beyond which no frame can be decoded or sensed, even
-// with the best of fades and a further gain of margin.
-func (c *Channel) Reach(margin unit.DB) unit.Metres {
+// Reach is the distance beyond which no frame arrives with that power, even
+// with the best of fades.
+func (c *Channel) Reach(power unit.Milliwatts) unit.Metres {
 	d := Horizon - 1
-	for d > 1 && c.Mean(d)*unit.Milliwatts(c.Fade(d, math.MaxUint64)*margin.Ratio()) < c.Faintest() {
+	for d > 1 && c.Faded(d, math.MaxUint64) < power {
 		d--
 	}
 	return d + 1

@@ -17,18 +17,15 @@ const maxPayload = 2296
 
 // Check reports the first setting that cannot work, and its cure. It opens no file.
 func (s Settings) Check() error {
-	if !slices.Contains(MACs(), s.MAC) {
-		return fmt.Errorf("there is no MAC %q: choose from %v", s.MAC, MACs())
-	}
-	if timings := []Timing{Suited, Periodic, Random}; !slices.Contains(timings, s.Timing) {
-		return fmt.Errorf("there is no timing %q: choose from %v", s.Timing, timings)
-	}
 	usual, other := s.core(Usual), s.core(Other)
 	return cmp.Or(s.Spec.Check(), usual.Check(), other.Check(), s.checkBounds(), s.checkChannels(), s.checkTogether())
 }
 
 func (s Settings) checkBounds() error {
 	return cmp.Or(
+		among("mac", s.MAC, MACs()...),
+		among("timing", s.Timing, Suited, Periodic, Random),
+		among("sense-preamble", s.SensePreamble, UngatedCards, AllCards, NoCards),
 		within("payload", s.Payload, 1, maxPayload),
 		within("rate", s.Rate, 0.1, 1000),
 		within("duration", s.Duration, 0, 366*24*time.Hour),
@@ -43,6 +40,13 @@ func (s Settings) checkBounds() error {
 		within("position-memory", s.PositionMemory, 0, time.Hour),
 		within("clock-error", s.ClockError, 0, time.Second),
 	)
+}
+
+func among[T ~string](flag string, value T, choices ...T) error {
+	if slices.Contains(choices, value) {
+		return nil
+	}
+	return fmt.Errorf("--%s is %q: choose from %v", flag, value, choices)
 }
 
 func within[T cmp.Ordered](flag string, value, low, high T) error {

@@ -36,6 +36,9 @@ func (s Settings) drawGroup(rng *rand.Rand) Group {
 	return Usual
 }
 
+// gated says whether a group's vehicles send in slots.
+func (s Settings) gated(g Group) bool { return s.MAC.slotted() && g != Unscheduled }
+
 // join equips a vehicle that enters the road.
 func (r *run) join(v *world.Vehicle) {
 	now, rng := r.world.Now(), world.Chance(r.Seed, "vehicle", v.Serial)
@@ -48,9 +51,10 @@ func (r *run) join(v *world.Vehicle) {
 		ClockAhead: moment(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
 	}
 	r.env.Paths.Place(v, now)
-	r.env.Data.Join(v)
+	keen := r.SensePreamble == AllCards || r.SensePreamble == UngatedCards && !r.gated(group)
+	r.env.Data.Join(v, keen)
 	if r.ControlRadio {
-		r.env.Control.Join(v)
+		r.env.Control.Join(v, keen)
 	}
 	station, err := r.schemes[group](host)
 	if err != nil {
@@ -83,7 +87,7 @@ func (r *run) leave(v *world.Vehicle) {
 // startApplication offers the vehicle's station one frame in each period.
 func (r *run) startApplication(v *world.Vehicle, rng *rand.Rand) {
 	m, period := r.members[v.Index], r.env.Period
-	periodic := r.Timing == Periodic || r.Timing == Suited && r.MAC.slotted() && m.group != Unscheduled
+	periodic := r.Timing == Periodic || r.Timing == Suited && r.gated(m.group)
 	begins, phase := r.world.Now(), moment(rng, period)
 	var offer func()
 	offer = func() {

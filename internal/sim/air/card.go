@@ -6,16 +6,21 @@ import (
 
 	"cpsd/internal/ofdm"
 	"cpsd/internal/sim/world"
+	"cpsd/unit"
 )
 
 // blindTime is how long a card takes to notice a frame and hold back its own:
 // 802.11's aCCATime at 10 MHz.
 const blindTime = 8 * time.Microsecond
 
+// preambleSINR is the least at which a card finds a frame's preamble: 4 dB, as in ns-3.
+const preambleSINR = 2.512
+
 // A card is one vehicle's radio on one medium. It sends a frame once the medium
 // has been idle for AIFS and for the backoff that it drew. A busy medium stops
 // the countdown.
 type card struct {
+	keen         bool // see Join
 	busyUntil    time.Duration
 	busyTotal    time.Duration // up to busyUntil
 	sendingUntil time.Duration
@@ -25,9 +30,12 @@ type card struct {
 	wake           func()
 }
 
-// Join gives a vehicle a card.
-func (m *Medium) Join(v *world.Vehicle) {
-	c := new(card)
+// Join gives a vehicle a card. Every card defers to what reaches the channel's
+// thresholds of carrier sense. A keen one also defers to a weaker frame whose
+// preamble it finds while it is idle.
+func (m *Medium) Join(v *world.Vehicle, keen bool) {
+	m.anyKeen = m.anyKeen || keen
+	c := &card{keen: keen}
 	c.wake = func() {
 		switch {
 		case v.Gone:
@@ -87,6 +95,22 @@ func (c *card) occupy(now, until time.Duration) {
 		c.busyTotal += until - max(now, c.busyUntil)
 		c.busyUntil = until
 	}
+}
+
+// notices says whether a card finds the medium busy with a frame that starts now.
+func (m *Medium) notices(c *card, t *transmission, s *world.Sighting, signal unit.Milliwatts) bool {
+	ch := m.paths.Channel()
+	switch {
+	case c.sendingUntil > t.Start: // it misses the preamble
+		return ch.SensesEnergy(signal)
+	case ch.SensesFrame(signal) || ch.SensesEnergy(signal):
+		return true
+	case !c.keen || c.busyUntil > t.Start:
+		return false
+	}
+	tolerance := signal/preambleSINR - ch.Noise()
+	interference, _ := m.interference(t.rivals, s, tolerance)
+	return interference <= tolerance
 }
 
 // sense makes a card defer to a frame that starts now.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )
 
@@ -21,7 +22,6 @@ type edge struct {
 func (m *Medium) decode(t *transmission) []Arrival {
 	ch := m.paths.Channel()
 	m.order(t.rivals)
-	m.powers = slices.Grow(m.powers[:0], len(t.rivals))[:len(t.rivals)]
 	kept := t.arrivals[:0]
 	for i := range t.arrivals {
 		a := &t.arrivals[i]
@@ -32,7 +32,10 @@ func (m *Medium) decode(t *transmission) []Arrival {
 		if !a.InRange {
 			enough = tolerance
 		}
-		a.Interference, a.Deaf = m.interference(t.rivals, a, enough)
+		a.Interference, a.Deaf = m.interference(t.rivals, &a.Sighting, enough)
+		if allDrawn := len(m.powers) > 0; allDrawn && len(m.edges) > 0 {
+			a.Interference = m.peak()
+		}
 		a.Decoded = !a.Deaf && a.Interference <= tolerance
 		if a.InRange && !a.Deaf {
 			a.Chance = ch.Delivery(a.Distance, a.Mean, a.Interference)
@@ -57,35 +60,41 @@ func (m *Medium) order(rivals []rival) {
 	slices.SortStableFunc(m.edges, func(a, b edge) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.sign, b.sign)) })
 }
 
-// interference draws the rivals' powers at a receiver, and returns the peak of
-// their sum, or any one power above enough. A receiver among the rivals is deaf.
-func (m *Medium) interference(rivals []rival, a *Arrival, enough unit.Milliwatts) (peak unit.Milliwatts, deaf bool) {
-	ch := m.paths.Channel()
-	var sum unit.Milliwatts
+// interference draws each rival's power at a receiver into m.powers, and returns
+// their sum, or any one that is above enough. A receiver among the rivals is deaf.
+func (m *Medium) interference(rivals []rival, at *world.Sighting, enough unit.Milliwatts) (sum unit.Milliwatts, deaf bool) {
+	ch, shadowed := m.paths.Channel(), m.paths.field != nil
+	m.powers = slices.Grow(m.powers[:0], len(rivals))
+	powers, draws := m.powers[:len(rivals)], m.draws
+	m.draws += uint64(len(rivals))
 	for i := range rivals {
 		r := &rivals[i]
-		if r.sender == a.Vehicle {
+		if r.sender == at.Vehicle {
 			return 0, true
 		}
-		d := r.from.To(a.At)
-		power := ch.Mean(d) * unit.Milliwatts(ch.Fade(d, m.random()))
-		if m.paths.field != nil {
-			power *= m.paths.shadow(r.sender, a.Vehicle, d)
+		draws++
+		d := r.from.To(at.At)
+		power := ch.Mean(d) * unit.Milliwatts(ch.Fade(d, world.Scramble(draws)))
+		if shadowed {
+			power *= m.paths.shadow(r.sender, at.Vehicle, d)
 		}
 		if power > enough {
 			return power, false
 		}
-		m.powers[i] = power
+		powers[i] = power
 		sum += power
 	}
-	if len(m.edges) == 0 {
-		return sum, false
-	}
-	sum = 0
+	m.powers = m.powers[:len(rivals)]
+	return sum, false
+}
+
+// peak is the highest sum that m.powers reach along m.edges.
+func (m *Medium) peak() (peak unit.Milliwatts) {
+	var sum unit.Milliwatts
 	for _, e := range m.edges {
 		if sum += e.sign * m.powers[e.rival]; sum > peak {
 			peak = sum
 		}
 	}
-	return peak, false
+	return peak
 }

@@ -20,6 +20,7 @@ type Medium struct {
 	draws             uint64
 
 	cards        world.Table[*card]
+	anyKeen      bool
 	onAir, spare []*transmission
 
 	// Memory that each frame uses again.
@@ -91,9 +92,12 @@ func (m *Medium) start(c *card, t *transmission) {
 // spread draws a new frame's power at each card that could notice it.
 func (m *Medium) spread(t *transmission) {
 	ch := m.paths.Channel()
-	faintest := ch.Faintest()
+	faintest, reach := ch.Faintest(), m.paths.reach
+	if m.anyKeen {
+		faintest, reach = min(faintest, ch.Noise()*preambleSINR), m.paths.keenReach
+	}
 	t.arrivals = t.arrivals[:0]
-	m.near = m.world.Around(t.Sender, max(m.paths.reach, t.Range), m.near)
+	m.near = m.world.Around(t.Sender, max(reach, t.Range), m.near)
 	for i := range m.near {
 		s := &m.near[i]
 		mean := ch.Mean(s.Distance)
@@ -105,8 +109,7 @@ func (m *Medium) spread(t *transmission) {
 		if signal < faintest && !inRange {
 			continue
 		}
-		// A card that is sending misses the preamble.
-		if c := m.cards[s.Vehicle.Index]; ch.SensesFrame(signal) && c.sendingUntil <= t.Start || ch.SensesEnergy(signal) {
+		if c := m.cards[s.Vehicle.Index]; m.notices(c, t, s, signal) {
 			m.sense(c, t.Start, t.End)
 		}
 		if inRange || t.Overheard && ch.Decodes(signal, 0) {

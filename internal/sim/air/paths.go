@@ -14,9 +14,10 @@ const shadowRefresh = 100 * time.Millisecond
 // Paths is the channel between each two vehicles: a Channel, and shadowing.
 type Paths struct {
 	channel *channel.Channel
-	reach   unit.Metres
-	field   *channel.ShadowField
-	spots   world.Table[channel.Spot]
+	// How far a frame can be noticed, by any card and by a keen one.
+	reach, keenReach unit.Metres
+	field            *channel.ShadowField
+	spots            world.Table[channel.Spot]
 }
 
 // NewPaths returns the paths in a world. The field may be nil.
@@ -49,7 +50,9 @@ func (p *Paths) Tune(ch *channel.Channel) {
 		// Reach already allows for a fade of one in thousands.
 		margin = 1.5 * p.field.Deviation
 	}
-	p.channel, p.reach = ch, ch.Reach(margin)
+	p.channel = ch
+	p.reach = ch.Reach(ch.Faintest() / unit.Milliwatts(margin.Ratio()))
+	p.keenReach = max(p.reach, ch.Reach(ch.Noise()*unit.Milliwatts(preambleSINR/margin.Ratio())))
 }
 
 // Channel returns the present channel.
