@@ -71,6 +71,12 @@ func (c *Channel) Faded(d unit.Metres, random uint64) unit.Milliwatts {
 	return c.Mean(d) * unit.Milliwatts(c.Fade(d, random))
 }
 
+// Budget is the most interference under which Delivery reaches a ratio below 1.
+// It is negative if noise alone keeps it lower.
+func (c *Channel) Budget(d unit.Metres, mean unit.Milliwatts, ratio float64) unit.Milliwatts {
+	return c.Tolerance(mean * unit.Milliwatts(c.fading.gains[band(d)][int((1-ratio)*(1<<fadeBits-1))]))
+}
+
 // Delivery is the chance, over its own fading, that a frame which arrives over
 // d with that mean power is decoded under that interference.
 func (c *Channel) Delivery(d unit.Metres, mean, interference unit.Milliwatts) float64 {

@@ -25,7 +25,7 @@ func (s Settings) checkBounds() error {
 	return cmp.Or(
 		among("mac", s.MAC, MACs()...),
 		among("timing", s.Timing, Suited, Periodic, Random),
-		among("sense-preamble", s.SensePreamble, UngatedCards, AllCards, NoCards),
+		among("keen-sense", s.KeenSense, UngatedCards, AllCards, NoCards),
 		within("payload", s.Payload, 1, maxPayload),
 		within("rate", s.Rate, 0.1, 1000),
 		within("duration", s.Duration, 0, 366*24*time.Hour),

@@ -51,7 +51,7 @@ func (r *run) join(v *world.Vehicle) {
 		ClockAhead: moment(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
 	}
 	r.env.Paths.Place(v, now)
-	keen := r.SensePreamble == AllCards || r.SensePreamble == UngatedCards && !r.gated(group)
+	keen := r.KeenSense == AllCards || r.KeenSense == UngatedCards && !r.gated(group)
 	r.env.Data.Join(v, keen)
 	if r.ControlRadio {
 		r.env.Control.Join(v, keen)

@@ -104,7 +104,7 @@ type Radio struct {
 	SINR          unit.DB  `json:"sinr_db" name:"sinr" default:"6.5" help:"Least SINR in dB at which a frame is decoded."`
 	SenseFrame    unit.DBm `json:"sense_frame_dbm" default:"-85" help:"Carrier-sense threshold for a frame, in dBm."`
 	SenseEnergy   unit.DBm `json:"sense_energy_dbm" default:"-65" help:"Carrier-sense threshold for energy, in dBm."`
-	SensePreamble Cards    `json:"sense_preamble" default:"ungated" help:"Which cards also defer to a weaker frame whose preamble they find, as ns-3's do: ungated (80211p and dcc), all or none."`
+	KeenSense     Cards    `json:"keen_sense" default:"ungated" help:"Which cards also defer to weaker frames, as ns-3's do: ungated (80211p and dcc), all or none."`
 	NoFading      bool     `json:"no_fading" help:"Leave out the Nakagami fading."`
 
 	Shadowing          unit.DB     `json:"shadowing_db" placeholder:"DB" help:"Deviation of log-normal shadowing."`

@@ -80,6 +80,14 @@ func (r *run) chooseSchemes() {
 		usual = mac.Plain
 	case DCC:
 		usual = mac.DCC
+	case AMAC:
+		usual = mac.AMAC(&r.env, r.Range)
+	case VDDCP:
+		usual = mac.VDDCP(&r.env, r.Range)
+	case OCPS:
+		usual = mac.OCPS(&r.env)
+	case IOrder:
+		usual = mac.IOrder(&r.env)
 	}
 	if other == nil {
 		other = usual

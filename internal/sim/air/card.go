@@ -4,17 +4,26 @@ import (
 	"slices"
 	"time"
 
+	"cpsd/internal/channel"
 	"cpsd/internal/ofdm"
 	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )
 
-// blindTime is how long a card takes to notice a frame and hold back its own:
-// 802.11's aCCATime at 10 MHz.
-const blindTime = 8 * time.Microsecond
+// blindTime is how long a card takes to notice a frame and hold back its own.
+// 802.11 asks for less than 8 µs at 10 MHz, and ns-3 takes 4.
+const blindTime = 4 * time.Microsecond
 
-// preambleSINR is the least at which a card finds a frame's preamble: 4 dB, as in ns-3.
-const preambleSINR = 2.512
+// A keen card senses as those of ns-3 3.37 do.
+const (
+	preambleSINR = 2.512 // 4 dB: the least at which it finds a frame's preamble
+	keenGain     = 2     // ns-3 takes its threshold for one of 20 MHz, and halves it at 10
+)
+
+// keenFaintest is no more than the least power that a keen card notices.
+func keenFaintest(ch *channel.Channel) unit.Milliwatts {
+	return min(ch.Faintest()/keenGain, ch.Noise()*preambleSINR)
+}
 
 // A card is one vehicle's radio on one medium. It sends a frame once the medium
 // has been idle for AIFS and for the backoff that it drew. A busy medium stops
@@ -24,6 +33,7 @@ type card struct {
 	busyUntil    time.Duration
 	busyTotal    time.Duration // up to busyUntil
 	sendingUntil time.Duration
+	lockedUntil  time.Duration // on a frame whose preamble it found
 	// While a frame waits: the countdown runs from countFrom, and ends at due.
 	countFrom, due time.Duration
 	queue          []*transmission
@@ -31,8 +41,8 @@ type card struct {
 }
 
 // Join gives a vehicle a card. Every card defers to what reaches the channel's
-// thresholds of carrier sense. A keen one also defers to a weaker frame whose
-// preamble it finds while it is idle.
+// thresholds of carrier sense. A keen one also defers to a frame 3 dB weaker,
+// and to any whose preamble it finds while it is not receiving another.
 func (m *Medium) Join(v *world.Vehicle, keen bool) {
 	m.anyKeen = m.anyKeen || keen
 	c := &card{keen: keen}
@@ -103,14 +113,16 @@ func (m *Medium) notices(c *card, t *transmission, s *world.Sighting, signal uni
 	switch {
 	case c.sendingUntil > t.Start: // it misses the preamble
 		return ch.SensesEnergy(signal)
-	case ch.SensesFrame(signal) || ch.SensesEnergy(signal):
-		return true
-	case !c.keen || c.busyUntil > t.Start:
-		return false
+	case !c.keen:
+		return ch.SensesFrame(signal) || ch.SensesEnergy(signal)
+	case c.lockedUntil <= t.Start:
+		tolerance := signal/preambleSINR - ch.Noise()
+		if interference, _ := m.interference(t.rivals, s, tolerance); interference <= tolerance {
+			c.lockedUntil = t.End
+			return true
+		}
 	}
-	tolerance := signal/preambleSINR - ch.Noise()
-	interference, _ := m.interference(t.rivals, s, tolerance)
-	return interference <= tolerance
+	return ch.SensesFrame(keenGain*signal) || ch.SensesEnergy(signal)
 }
 
 // sense makes a card defer to a frame that starts now.

@@ -94,7 +94,7 @@ func (m *Medium) spread(t *transmission) {
 	ch := m.paths.Channel()
 	faintest, reach := ch.Faintest(), m.paths.reach
 	if m.anyKeen {
-		faintest, reach = min(faintest, ch.Noise()*preambleSINR), m.paths.keenReach
+		faintest, reach = keenFaintest(ch), m.paths.keenReach
 	}
 	t.arrivals = t.arrivals[:0]
 	m.near = m.world.Around(t.Sender, max(reach, t.Range), m.near)

@@ -52,7 +52,7 @@ func (p *Paths) Tune(ch *channel.Channel) {
 	}
 	p.channel = ch
 	p.reach = ch.Reach(ch.Faintest() / unit.Milliwatts(margin.Ratio()))
-	p.keenReach = max(p.reach, ch.Reach(ch.Noise()*unit.Milliwatts(preambleSINR/margin.Ratio())))
+	p.keenReach = ch.Reach(keenFaintest(ch) / unit.Milliwatts(margin.Ratio()))
 }
 
 // Channel returns the present channel.

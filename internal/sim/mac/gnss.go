@@ -76,9 +76,5 @@ func (r *receiver) fix(at unit.Instant, p world.Point, v world.Velocity) cps.Fix
 	p.Y += r.Error * unit.Metres(r.north)
 	v.East += velocityError * unit.MetresPerSecond(r.rng.NormFloat64())
 	v.North += velocityError * unit.MetresPerSecond(r.rng.NormFloat64())
-	track := math.Atan2(float64(v.East), float64(v.North)) * 180 / math.Pi
-	if track < 0 {
-		track += 360
-	}
-	return cps.Fix{At: at, Position: r.Position(p), Speed: v.Speed(), Track: unit.Degrees(track), HasSpeed: true, HasTrack: true}
+	return cps.Fix{At: at, Position: r.Position(p), Speed: v.Speed(), Track: v.Track(), HasSpeed: true, HasTrack: true}
 }

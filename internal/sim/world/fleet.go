@@ -44,6 +44,11 @@ func (w *World) Drive(from, to traffic.Step, leave, join func(*Vehicle)) {
 			v := w.named(start.ID)
 			v.from, v.since = Point{start.X, start.Y}, from.Time
 			v.Velocity = velocity(v.from, end, to.Time-from.Time)
+			if start.HasHeading {
+				v.Heading = start.Heading
+			} else if v.from != end {
+				v.Heading = v.Velocity.Track()
+			}
 		}
 	}
 	w.grid.expires = 0

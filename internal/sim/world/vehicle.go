@@ -32,6 +32,11 @@ func (v Velocity) Speed() unit.MetresPerSecond {
 	return unit.MetresPerSecond(math.Sqrt(float64(v.East*v.East + v.North*v.North)))
 }
 
+// Track is the velocity's direction, clockwise from north.
+func (v Velocity) Track() unit.Degrees {
+	return unit.Degrees(math.Mod(math.Atan2(float64(v.East), float64(v.North))*180/math.Pi+360, 360))
+}
+
 // A Vehicle is one stay on the road. An id that leaves and comes back is a new Vehicle.
 type Vehicle struct {
 	// Index is its place in a Table. Another vehicle gets it once this one is Gone.
@@ -39,6 +44,8 @@ type Vehicle struct {
 	Gone  bool
 	// Velocity holds until the trace's next step.
 	Velocity Velocity
+	// Heading is clockwise from north, and is kept at rest.
+	Heading unit.Degrees
 	// Serial counts the vehicles that came before it.
 	Serial uint64
 	ID     string
