@@ -16,6 +16,7 @@ import (
 
 	"cpsd/internal/config"
 	"cpsd/internal/control"
+	"cpsd/internal/manual"
 	"cpsd/internal/textfile"
 	"cpsd/internal/version"
 )
@@ -32,6 +33,7 @@ type grammar struct {
 	Top       topCommand       `cmd:"" group:"daemon" help:"Watch the state, the slots, the neighbours and the links."`
 
 	Doctor        doctorCommand        `cmd:"" group:"alone" help:"Check all that the node needs, and say how to mend it."`
+	Selftest      selftestCommand      `cmd:"" group:"alone" help:"Try two cards against each other: delivery, the rate really used, and timing."`
 	CheckConfig   checkConfigCommand   `cmd:"" group:"alone" help:"Print the configuration in effect, or the line and key at fault."`
 	DefaultConfig defaultConfigCommand `cmd:"" group:"alone" help:"Print the commented default configuration."`
 	GPS           gpsCommand           `cmd:"" group:"alone" help:"Print the fixes that the client takes from gpsd." name:"gps"`
@@ -58,7 +60,7 @@ func Main(args []string, out, errs io.Writer) int {
 	context.AfterFunc(ctx, stop)
 
 	var cli grammar
-	parser := kong.Must(&cli, kong.Name("cpsctl"), kong.Writers(out, errs),
+	parser := kong.Must(&cli, kong.Name("cpsctl"), kong.Writers(out, errs), manual.Option(),
 		kong.Description("Ask a running cpsd how it is doing, and check the machine that it runs on."),
 		kong.Vars{"version": "cpsctl " + version.String(), "config": config.DefaultPath},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
