@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cpsd/cps/internal/calendar"
 	"cpsd/internal/ofdm"
 	"cpsd/unit"
 )
@@ -77,7 +78,7 @@ const (
 	MinRange  unit.Metres = 10
 	MaxRange  unit.Metres = 500
 	MinSlot               = 500 * time.Microsecond
-	MaxSlot               = 50 * time.Millisecond
+	MaxSlot               = 20 * time.Millisecond
 	// MinKeyBytes is the length of the shortest shared key.
 	MinKeyBytes = 16
 )
@@ -118,6 +119,9 @@ type Config struct {
 	// ClockTolerance is how far the arrival of a neighbour's beacons may be
 	// from their stamps before the two clocks count as disagreeing.
 	ClockTolerance time.Duration
+	// NoAirtime says that frames may arrive as soon as they are handed over, as
+	// they do on hwsim's own medium, and that this is no fault of a clock.
+	NoAirtime bool
 
 	Tracking Tracking
 	Without  []Mechanism
@@ -157,6 +161,9 @@ func (c *Config) Check() error {
 		return fmt.Errorf("the slot is %v: give whole microseconds from %v to %v", c.Slot, MinSlot, MaxSlot)
 	case c.Coast <= 0 || c.ClockTolerance <= 0:
 		return errors.New("the coasting time and the clock tolerance must be positive")
+	}
+	if cal := calendar.New(c.Slot, c.ControlRadio); cal.BeaconBytes(c.mode()) < leastBeaconBytes {
+		return fmt.Errorf("a slot of %v is too short for a beacon at %g Mb/s: lengthen the slot or raise the rate", c.Slot, c.Rate)
 	}
 	for _, m := range c.Without {
 		if !slices.Contains(Mechanisms(), m) {

@@ -5,101 +5,204 @@
 package cps
 
 import (
+	"math"
+	"math/rand/v2"
+	"slices"
 	"time"
 
+	"cpsd/cps/internal/calendar"
+	"cpsd/cps/internal/claims"
+	"cpsd/cps/internal/demand"
+	"cpsd/cps/internal/seal"
+	"cpsd/cps/internal/skew"
+	"cpsd/cps/internal/table"
+	"cpsd/cps/internal/wire"
 	"cpsd/unit"
 )
 
-// EtherType is that of beacons: the first of IEEE 802's for local experiments.
-const EtherType = 0x88B5
-
-// BeaconVersion is the version of the beacon format that a node sends.
-const BeaconVersion = 1
-
-// A Position is a place on the WGS 84 ellipsoid.
-type Position struct{ Lat, Lon unit.Degrees }
-
-// A Fix is one measurement of the node's own position.
-type Fix struct {
-	// At is when it was measured, on the shared clock.
-	At       unit.Instant
-	Position Position
-	// Speed and Track count only where HasSpeed and HasTrack say so.
-	Speed              unit.MetresPerSecond
-	Track              unit.Degrees
-	HasSpeed, HasTrack bool
-}
-
-// A Reception describes a frame that the radio decoded.
-type Reception struct {
-	// At is when the frame ended.
-	At   unit.Instant
-	From Address
-	// Signal is the frame's power, or zero if the radio does not tell.
-	Signal unit.DBm
-}
-
-// A Beacon is a control frame to broadcast under EtherType.
-type Beacon struct {
-	// Payload is valid until the next call of Advance.
-	Payload []byte
-	// Offset is the time from the slot's start at which to hand it to the card.
-	// It then ends within the slot on an idle medium.
-	Offset time.Duration
-}
+const (
+	// longestSkip is the longest jump forward that a node's knowledge survives.
+	longestSkip = 2 * time.Second
+	// checkEvery is the time between two checks of the node's health.
+	checkEvery = 100 * time.Millisecond
+	// expireEvery is the time between two sweeps of the table.
+	expireEvery = 500 * time.Millisecond
+)
 
 // A Node is one vehicle's share of the protocol. It is not safe for concurrent use.
-type Node struct{ cfg Config }
+type Node struct {
+	// slot is the one last advanced to, and wake the next in which there is work.
+	slot, wake unit.Slot
+	started    bool
+	// fault is the reason for silence, but for NoSlot.
+	fault Silence
+	// sent counts broadcast data frames.
+	sent uint16
+
+	cal    calendar.Calendar
+	claims *claims.Election
+	onama  onamaState
+
+	cfg   Config
+	rng   *rand.Rand
+	nonce uint32
+	keys  seal.Keys
+
+	// self is the node as its last beacon told it.
+	self    table.Vehicle
+	table   table.Table
+	swept   unit.Instant
+	track   track
+	regions regions
+	turns   turns
+	demand  demand.Meter
+
+	vote      skew.Vote
+	twin      twin
+	strangers []stranger
+	heard     uint64
+	rejected  map[Rejection]uint64
+
+	// parsed and out are scratch memory for beacons.
+	parsed wire.Record
+	out    composer
+}
 
 // NewNode returns a node that knows nothing yet.
-func NewNode(cfg Config) (*Node, error) { return &Node{cfg: cfg}, cfg.Check() }
+func NewNode(cfg Config) (*Node, error) {
+	if err := cfg.Check(); err != nil {
+		return nil, err
+	}
+	cfg.Without = slices.Clone(cfg.Without)
+	id := table.IDOf(cfg.Address)
+	n := &Node{
+		cfg:      cfg,
+		cal:      calendar.New(cfg.Slot, cfg.ControlRadio),
+		rng:      rand.New(rand.NewPCG(cfg.Seed, uint64(id))),
+		self:     table.Vehicle{ID: id, Address: cfg.Address},
+		fault:    NoPosition,
+		vote:     skew.New(cfg.ClockTolerance),
+		rejected: map[Rejection]uint64{},
+	}
+	n.nonce = n.rng.Uint32()
+	// The count starts near its wrap, so that every run crosses it.
+	n.sent = math.MaxUint16 - uint16(n.rng.IntN(100))
+	n.claims = claims.New(&n.cal, &n.self, claims.Options{Rhythm: cfg.uses(Rhythm), Packing: cfg.uses(Packing)}, n.rng)
+	n.regions.init(&n.cfg)
+	return n, nil
+}
+
+func (n *Node) now() unit.Instant { return n.slot.Start(n.cal.Slot) }
 
 // Advance moves the node on to a slot, and returns the beacon to send in it, if
 // any. Call it for each slot in order, up to 50 ms ahead of time. Slots may be
 // skipped; after a step back, or a long one forward, the node starts afresh.
-func (n *Node) Advance(slot unit.Slot) (Beacon, bool) { return Beacon{}, false }
+func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
+	if slot != n.slot+1 && n.started && (slot <= n.slot || slot-n.slot > n.cal.Slots(longestSkip)) {
+		n.startAfresh()
+	}
+	n.slot, n.started = slot, true
+	if slot < n.wake {
+		return Beacon{}, false
+	}
+	n.check()
+	beacon, ok := n.speak()
+	n.wake = max(slot+1, min(slot+n.cal.Slots(checkEvery), n.turns.due))
+	return beacon, ok
+}
+
+// startAfresh forgets all that is tied to the time on the clock.
+func (n *Node) startAfresh() {
+	n.forgetOthers()
+	n.track = track{}
+	n.demand, n.twin, n.strangers, n.swept = demand.Meter{}, twin{}, nil, 0
+	n.fault = NoPosition
+}
+
+func (n *Node) forgetOthers() {
+	n.table = table.Table{}
+	n.track.leader = nil
+	n.withdraw(Discovering)
+}
+
+// withdraw stops the node's data for a reason, and gives up its claims.
+func (n *Node) withdraw(reason Silence) {
+	n.fault, n.wake = reason, 0
+	n.self.Claims, n.self.Start = n.self.Claims[:0], 0
+	n.claims.Announced(n.table.All)
+	n.turns, n.onama = turns{}, onamaState{}
+}
+
+// check sweeps the table, and silences the node while it cannot be right.
+func (n *Node) check() {
+	now := n.now()
+	if now.Sub(n.swept) >= expireEvery {
+		n.table.Expire(now)
+		n.swept = now
+	}
+	fault := NotSilent
+	switch {
+	case n.vote.Verdict(now, n.cfg.Address).Yield:
+		fault = ClockDisagrees
+	case !n.track.placed || now.Sub(n.track.fixAt) > n.cfg.Coast:
+		fault = NoPosition
+	case n.twin.heard(now) && n.twin.nonce < n.nonce:
+		fault = DuplicateAddress
+	case n.fault != NotSilent:
+		fault = Discovering
+	}
+	if fault != n.fault {
+		n.withdraw(fault)
+	}
+}
 
 // Holds says whether the node may send data in the slot that it was last advanced to.
 // It need not be called when there is nothing to send.
-func (n *Node) Holds() bool { return false }
-
-// Locate takes a fix. A node at a fixed place needs one at least every second too.
-func (n *Node) Locate(fix Fix) {}
-
-// Hear takes a beacon, and does not keep the payload. Its error is a Rejection.
-func (n *Node) Hear(r Reception, payload []byte) error { return nil }
-
-// Received counts a broadcast data frame from another vehicle.
-func (n *Node) Received(r Reception) {}
+func (n *Node) Holds() bool {
+	if n.cfg.Election == Claims {
+		return n.claims.Claimed(n.slot) && n.claims.Holds(n.slot, n.own().Pos)
+	}
+	if n.fault != NotSilent {
+		return false
+	}
+	won := n.winsONAMA(n.slot)
+	n.onama.count(won)
+	return won
+}
 
 // Offered tells the node that the application queued a frame, whatever becomes
 // of it. The node learns its demand and its rhythm from this.
-func (n *Node) Offered(at unit.Instant, payloadBytes int) {}
+func (n *Node) Offered(at unit.Instant, payloadBytes int) {
+	mode := n.cfg.mode()
+	n.demand.Offer(at, 1/float64(max(1, n.cal.Slot/(mode.MaxAccess()+mode.Airtime(max(0, payloadBytes))))))
+}
 
 // Sent counts broadcast data frames that were handed to the card.
-func (n *Node) Sent(frames int) {}
+func (n *Node) Sent(frames int) { n.sent += uint16(frames) }
 
 // SetRequirement changes what the node asks for, and keeps its links.
-func (n *Node) SetRequirement(r Requirement) error { return r.Check() }
+func (n *Node) SetRequirement(r Requirement) error {
+	if err := r.Check(); err != nil {
+		return err
+	}
+	if r != n.cfg.Requirement {
+		n.cfg.Requirement = r
+		n.regions.init(&n.cfg)
+	}
+	return nil
+}
 
 // SetKeys sets the shared keys. The first seals beacons, and any of them opens
 // one. With no key, beacons are neither sealed nor checked.
-func (n *Node) SetKeys(keys [][]byte) error { return nil }
+func (n *Node) SetKeys(keys [][]byte) error {
+	sealed, err := seal.New(keys)
+	if err == nil {
+		n.keys = sealed
+	}
+	return err
+}
 
-// Status returns the node's state.
-func (n *Node) Status() Status { return Status{} }
-
-// Neighbors returns the vehicles in the table, nearest first.
-func (n *Node) Neighbors() []Neighbor { return nil }
-
-// Strangers returns the nodes lately heard that cannot be scheduled with.
-func (n *Node) Strangers() []Stranger { return nil }
-
-// Links returns the links into this node, shortest first.
-func (n *Node) Links() []Link { return nil }
-
-// Region returns the sender region as the node last signalled it.
-func (n *Node) Region() []Disc { return nil }
-
-// Slots returns the use of each slot of the present frame, and the number of its first.
-func (n *Node) Slots() (first unit.Slot, uses []SlotUse) { return 0, nil }
+func (n *Node) reject(reason Rejection) error {
+	n.rejected[reason]++
+	return reason
+}

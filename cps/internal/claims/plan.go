@@ -1,0 +1,173 @@
+package claims
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"cpsd/cps/internal/demand"
+	"cpsd/cps/internal/motion"
+	"cpsd/cps/internal/table"
+	"cpsd/cps/internal/wire"
+	"cpsd/unit"
+)
+
+const (
+	// Notice is how long a claim is announced before it is used: time for its
+	// record to cross the region, and for a clashing one to come back.
+	Notice = 600 * time.Millisecond
+	// shortNotice serves where most slots are free, and two vehicles will
+	// hardly choose the same at once.
+	shortNotice = 50 * time.Millisecond
+	// roomy is the share of closed slots below which that is so.
+	roomy = 0.6
+	// spareHz is the rate of slots that a node keeps on a roomy channel beyond
+	// its need, so that a first frame does not wait for a claim.
+	spareHz = 10
+	// leastSlots is what a node keeps of a crowded frame even when idle.
+	leastSlots = 1
+)
+
+// A Situation is what a node knows when it plans its claims.
+type Situation struct {
+	Slot unit.Slot
+	// Next is the time until its next beacon.
+	Next time.Duration
+	// Others have been surveyed, and related to a region of this Reach.
+	Others []*table.Vehicle
+	Reach  unit.Metres
+	Vel    motion.Vec
+	Need   demand.Need
+}
+
+// A plan is the working state of one round.
+type plan struct {
+	*Election
+	Situation
+	census
+	// claims are those of the new record, and lasting the slots of those that
+	// will outlive it, in order.
+	claims  []wire.Claim
+	lasting []int
+	// free and owned are the slots that no vehicle, and that just one, closes.
+	free, owned []prospect
+	// closed is the share of the data slots that others close.
+	closed float64
+	rhythm rhythm
+}
+
+// Want returns the slots in a frame that a node announces as its need.
+func Want(need demand.Need, dataSlots int) int { return min(max(need.Slots, leastSlots), dataSlots) }
+
+// Plan returns the claims of the node's next record, and the slots from now to
+// the start of those that are pending. The slice is valid until the next call.
+func (e *Election) Plan(s Situation) (claims []wire.Claim, start int) {
+	p := &e.plan
+	p.Election, p.Situation = e, s
+	p.take(s.Others, e.cal.Frame, s.Reach)
+	p.review()
+	p.look()
+
+	want := Want(s.Need, e.cal.DataSlots)
+	keep := want
+	if spare := int(spareHz * e.cal.Length().Seconds()); p.closed < roomy && spare > want {
+		keep, p.Need.Period = spare, 0
+	}
+	p.rhythm.set(p)
+	p.release(keep)
+
+	// A record has one start, so new claims wait until the last are in force.
+	waiting := e.self.Made + unit.Slot(e.self.Start) - s.Slot
+	if !slices.ContainsFunc(p.claims, func(c wire.Claim) bool { return c.Pending }) {
+		waiting = p.add(want, keep)
+	}
+	slices.SortFunc(p.claims, func(a, b wire.Claim) int { return int(a.Slot) - int(b.Slot) })
+	return p.claims, int(max(waiting, 0))
+}
+
+// review drops the claims that will be lost before their next use, and sets
+// aside those that will be lost before the next beacon could replace them.
+func (p *plan) review() {
+	p.claims, p.lasting = p.claims[:0], p.lasting[:0]
+	slotSeconds := p.cal.Slot.Seconds()
+	for _, c := range p.self.Claims {
+		lost, contested := p.lostIn(p.self, c, p.Slot, slotSeconds)
+		use := p.cal.Next(max(p.Slot, p.self.InForce(c)), int(c.Slot))
+		if lost <= float64(use-p.Slot)*slotSeconds {
+			continue
+		}
+		c.Pending = p.Slot < p.self.InForce(c)
+		c.Taken = c.Taken && contested
+		p.claims = append(p.claims, c)
+		if safe := p.cal.Next(p.Slot+p.cal.Slots(p.Next+Notice), int(c.Slot)); lost > float64(safe-p.Slot)*slotSeconds ||
+			lost > (p.Next+Notice).Seconds()+doomLate {
+			p.lasting = append(p.lasting, int(c.Slot))
+		}
+	}
+}
+
+const doomLate = 0.0
+
+// look finds the slots that could be claimed.
+func (p *plan) look() {
+	p.free, p.owned = p.free[:0], p.owned[:0]
+	closed := 0
+	for slot := range p.cal.Frame {
+		if !p.cal.IsData(slot) || p.held[slot] {
+			continue
+		}
+		pr := p.prospect(slot, p.Reach)
+		if pr.blockers == 0 {
+			p.free = append(p.free, pr)
+			continue
+		}
+		if closed++; pr.blockers == 1 && !pr.owner.claim.Taken {
+			p.owned = append(p.owned, pr)
+		}
+	}
+	p.closed = float64(closed) / float64(max(1, closed+len(p.free)))
+}
+
+// release gives back the claims that the node has no use for, those that leave
+// the shortest gaps first.
+func (p *plan) release(keep int) {
+	p.lasting = slices.DeleteFunc(p.lasting, func(slot int) bool {
+		if p.rhythm.fill(slot) {
+			return false
+		}
+		p.drop(slot)
+		return true
+	})
+	for len(p.lasting) > keep {
+		worst, least := 0, math.Inf(1)
+		for i := range p.lasting {
+			if loss := gapLoss(len(p.lasting), i, p.cal.Frame, func(i int) int { return p.lasting[i] }); loss < least {
+				worst, least = i, loss
+			}
+		}
+		p.drop(p.lasting[worst])
+		p.lasting = slices.Delete(p.lasting, worst, worst+1)
+	}
+}
+
+func (p *plan) drop(slot int) {
+	p.claims = slices.DeleteFunc(p.claims, func(c wire.Claim) bool { return int(c.Slot) == slot })
+}
+
+// add claims free slots, and then takes some from richer neighbours. It returns
+// the slots until they come into force.
+func (p *plan) add(want, keep int) unit.Slot {
+	notice := min(max(Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
+	if len(p.lasting) >= keep {
+		return 0
+	}
+	limit, mustLeave := p.share()
+	p.claimFree(min(keep, limit))
+	if mustLeave {
+		want = min(want, limit)
+	}
+	if !p.takeOwned(want) && p.closed < roomy {
+		notice = max(shortNotice, p.cal.ControlPeriod())
+	}
+	return p.cal.Slots(notice)
+}

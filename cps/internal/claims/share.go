@@ -1,0 +1,40 @@
+package claims
+
+import "math"
+
+const (
+	// reuse is how many times over a slot can be taken to serve the vehicles in
+	// conflict with one node, before any of them has claimed.
+	reuse = 1.5
+	// lead is how far above its neighbours' mean a node may claim while one of
+	// them is short.
+	lead = 1.25
+)
+
+// share returns the most slots that the node may claim. It is strict when
+// neighbours that run ONAMA live on what is left, since they cannot take any back.
+func (p *plan) share() (limit int, strict bool) {
+	var busy, onama, held, short int
+	for i, v := range p.Others {
+		if v.Approach.Clearance > 0 || v.Want <= leastSlots {
+			continue
+		}
+		busy++
+		if v.ONAMA {
+			onama++
+			continue
+		}
+		held += p.counts[i]
+		if p.counts[i] < v.Want {
+			short++
+		}
+	}
+	even := float64(p.cal.DataSlots) / float64(busy+1)
+	switch {
+	case onama > 0:
+		return max(leastSlots, int(even)), true
+	case short == 0:
+		return p.cal.DataSlots, false
+	}
+	return int(math.Ceil(max(reuse*even, lead*float64(held)/float64(busy)+1))), false
+}

@@ -1,0 +1,75 @@
+// Package link owns the measurement of delivery: on each link, from the
+// sender's announced count of frames, and pooled over like links.
+package link
+
+import (
+	"time"
+
+	"cpsd/unit"
+)
+
+// leastFrameTime is less than any frame takes. A count that rose faster is
+// from a restart, and one that could have wrapped is of no use.
+const leastFrameTime = 100 * time.Microsecond
+
+// A Meter compares the frames heard from a sender with the counts in its records.
+type Meter struct {
+	// recent is a ring of the last times of reception.
+	recent [8]unit.Instant
+	heard  uint32
+
+	marked    bool
+	epoch     byte
+	at        unit.Instant
+	sentThen  uint16
+	heardThen uint32
+}
+
+// Hear counts a data frame.
+func (m *Meter) Hear(at unit.Instant) {
+	m.recent[m.heard%uint32(len(m.recent))] = at
+	m.heard++
+}
+
+// A Sample counts the frames between two records. Received can exceed Sent by
+// frames that the next sample counts as sent.
+type Sample struct {
+	From, To       unit.Instant
+	Sent, Received int
+}
+
+// A Reading says what a record's count yielded.
+type Reading int
+
+// The readings.
+const (
+	// Began says that counting starts here: the record is the first, or the
+	// first since the sender restarted.
+	Began Reading = iota
+	// Sampled says that there is a sample.
+	Sampled
+	// TooLate says that so many frames came after the record that those before
+	// it cannot be told. The next sample spans it.
+	TooLate
+)
+
+// Mark takes the count in a record made at the given time.
+func (m *Meter) Mark(at unit.Instant, epoch byte, sent uint16) (Sample, Reading) {
+	var after uint32
+	for _, t := range m.recent {
+		if t > at {
+			after++
+		}
+	}
+	if int(after) == len(m.recent) {
+		return Sample{}, TooLate
+	}
+	heard := m.heard - after
+	s := Sample{From: m.at, To: at, Sent: int(sent - m.sentThen), Received: int(int32(heard - m.heardThen))}
+	continues := m.marked && epoch == m.epoch && s.Sent <= int(at.Sub(m.at)/leastFrameTime) && s.Received >= 0
+	m.marked, m.epoch, m.at, m.sentThen, m.heardThen = true, epoch, at, sent, heard
+	if !continues {
+		return Sample{}, Began
+	}
+	return s, Sampled
+}

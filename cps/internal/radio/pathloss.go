@@ -1,0 +1,77 @@
+package radio
+
+import (
+	"math"
+
+	"cpsd/unit"
+)
+
+const (
+	// Only signals from about the node's range are fitted. Nearer ones follow
+	// another law, and of farther ones only the lucky are decoded.
+	nearest  = 0.65
+	farthest = 1.15
+
+	// priorExponent is that of a direct ray and one off the ground.
+	priorExponent = 4.0
+	// priorWeight is in squared decibels of distance: that of about 400 frames.
+	priorWeight = 200.0
+	// priorSNR is taken at the range until a signal is heard.
+	priorSNR unit.DB = 20
+
+	minExponent, maxExponent = 2.0, 5.0
+	// memory is the number of frames that the fit remembers.
+	memory = 2000.0
+)
+
+// A PathLoss is a straight line of signal strength against the logarithm of distance.
+type PathLoss struct {
+	span unit.Metres
+	// Sums for least squares, with x the distance over span in decibels.
+	n, x, y, xx, xy float64
+}
+
+// NewPathLoss returns a fit for distances about span.
+func NewPathLoss(span unit.Metres) PathLoss { return PathLoss{span: span} }
+
+// Add takes the signal of a frame from a distance.
+func (p *PathLoss) Add(distance unit.Metres, signal unit.DBm) {
+	ratio := float64(distance / p.span)
+	if !(ratio >= nearest && ratio <= farthest && signal < 0 && signal > -120) {
+		return
+	}
+	const keep = 1 - 1/memory
+	x, y := 10/math.Ln10*math.Log(ratio), float64(signal)
+	p.n, p.x, p.y = keep*p.n+1, keep*p.x+x, keep*p.y+y
+	p.xx, p.xy = keep*p.xx+x*x, keep*p.xy+x*y
+}
+
+// Law returns the present fit.
+func (p *PathLoss) Law(m Model) Law {
+	prior := float64(m.Noise.DBm()) + float64(priorSNR)
+	if p.n == 0 {
+		return Law{Span: p.span, AtSpan: unit.DBm(prior).Milliwatts(), Exponent: priorExponent}
+	}
+	spread, together := p.xx-p.x*p.x/p.n, p.xy-p.x*p.y/p.n
+	exponent := min(max((priorWeight*priorExponent-together)/(priorWeight+spread), minExponent), maxExponent)
+	const priorFrames = 10
+	level := (p.y + exponent*p.x + p.n*float64(meanLogFade) + priorFrames*prior) / (p.n + priorFrames)
+	return Law{Span: p.span, AtSpan: unit.DBm(level).Milliwatts(), Exponent: exponent}
+}
+
+// A Law gives the power of a signal by the distance that it came.
+type Law struct {
+	Span     unit.Metres
+	AtSpan   unit.Milliwatts
+	Exponent float64
+}
+
+// Power returns the paper's P at a distance.
+func (l Law) Power(d unit.Metres) unit.Milliwatts {
+	return l.AtSpan * unit.Milliwatts(math.Exp(-l.Exponent*math.Log(float64(max(d, 1)/l.Span))))
+}
+
+// Distance is the inverse of Power.
+func (l Law) Distance(p unit.Milliwatts) unit.Metres {
+	return l.Span * unit.Metres(math.Pow(float64(l.AtSpan/p), 1/l.Exponent))
+}

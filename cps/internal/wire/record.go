@@ -1,0 +1,178 @@
+package wire
+
+import (
+	"encoding/binary"
+	"iter"
+	"math"
+	"slices"
+
+	"cpsd/cps/internal/motion"
+	"cpsd/cps/internal/region"
+	"cpsd/unit"
+)
+
+// MaxDiscs is the most discs in a record.
+const MaxDiscs = 7
+
+// DiscBytes is the size of a disc.
+const DiscBytes = 3
+
+const (
+	recordLearnt = 0x08 << iota
+	recordONAMA
+	recordRequirement
+	recordPending
+	recordTaken
+)
+
+const (
+	stepsPerMPS = 16
+	// Lengths are in parts of the sender's range, so that one byte serves a
+	// laboratory and a motorway.
+	centreSteps = 100
+	radiusSteps = 50
+)
+
+// A Claim is a slot of the repeating frame that a vehicle holds.
+type Claim struct {
+	Slot uint16
+	// Pending says that it comes into force only at the record's Start.
+	Pending bool
+	// Taken says that it was taken from a vehicle with more than its share.
+	Taken bool
+}
+
+// A Record is what a vehicle tells all that may conflict with it.
+type Record struct {
+	ONAMA bool
+	// Learnt says that the region's radius comes from measured delivery.
+	Learnt bool
+	// Epoch changes when the vehicle restarts, and Sent counts its broadcast
+	// data frames, from anywhere.
+	Epoch byte
+	Sent  uint16
+	Vel   motion.Vec
+	// Next is the number of turns from the start of the record's slot to the
+	// vehicle's next beacon.
+	Next        int
+	Requirement Requirement
+	Region      region.Region
+	// Want is the number of slots in a frame that its traffic needs.
+	Want int
+	// Claims are in the order of their slots.
+	Claims []Claim
+	// Start is the number of slots from the record's to the first in which
+	// pending claims are in force.
+	Start int
+}
+
+func isPending(c Claim) bool { return c.Pending }
+func isTaken(c Claim) bool   { return c.Taken }
+
+// Append appends the record's body to b.
+func (r *Record) Append(b []byte) []byte {
+	pending, taken := slices.ContainsFunc(r.Claims, isPending), slices.ContainsFunc(r.Claims, isTaken)
+	b = append(b, byte(len(r.Region.Discs))|bit(r.Learnt, recordLearnt)|bit(r.ONAMA, recordONAMA)|bit(r.Requirement != usual, recordRequirement)|
+		bit(pending, recordPending)|bit(taken, recordTaken), r.Epoch)
+	b = binary.BigEndian.AppendUint16(b, r.Sent)
+	east, north := quantize(r.Vel.X*stepsPerMPS, -2048, 2047), quantize(r.Vel.Y*stepsPerMPS, -2048, 2047)
+	b = append(b, byte(east>>4), byte(east<<4)|byte(north>>8)&0xf, byte(north))
+	b = appendCount(appendCount(b, r.Next), r.Want)
+	if r.Requirement != usual {
+		b = r.Requirement.append(b)
+	}
+	b = r.appendRegion(b)
+	b = appendSet(b, func(yield func(int) bool) {
+		for _, c := range r.Claims {
+			if !yield(int(c.Slot)) {
+				return
+			}
+		}
+	})
+	if pending {
+		b = appendSet(appendCount(b, r.Start), r.ranks(isPending))
+	}
+	if taken {
+		b = appendSet(b, r.ranks(isTaken))
+	}
+	return b
+}
+
+func (r *Record) ranks(keep func(Claim) bool) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, c := range r.Claims {
+			if keep(c) && !yield(i) {
+				return
+			}
+		}
+	}
+}
+
+func (r *Record) appendRegion(b []byte) []byte {
+	span := float64(r.Requirement.Range)
+	radius := func(m unit.Metres) byte { return byte(quantize(float64(m)/span*radiusSteps, 0, math.MaxUint8)) }
+	centre := func(m float64) byte { return byte(quantize(m/span*centreSteps, math.MinInt8, math.MaxInt8)) }
+	b = append(b, radius(r.Region.Radius))
+	for _, d := range r.Region.Discs {
+		b = append(b, centre(d.Centre.X), centre(d.Centre.Y), radius(d.Radius))
+	}
+	return b
+}
+
+// Parse reads a body into r, whose slices it reuses. frame is the number of
+// slots in the repeating frame.
+func (r *Record) Parse(body []byte, frame int) error {
+	in := reader{rest: body}
+	fixed := in.take(7)
+	if in.failed {
+		return ErrMalformed
+	}
+	flags := fixed[0]
+	r.ONAMA, r.Learnt = flags&recordONAMA != 0, flags&recordLearnt != 0
+	r.Epoch, r.Sent = fixed[1], binary.BigEndian.Uint16(fixed[2:])
+	r.Vel.X = float64(int16(binary.BigEndian.Uint16(fixed[4:]))>>4) / stepsPerMPS
+	r.Vel.Y = float64(int16(binary.BigEndian.Uint16(fixed[5:])<<4)>>4) / stepsPerMPS
+	r.Next, r.Want = in.count(), in.count()
+	r.Requirement = usual
+	if flags&recordRequirement != 0 {
+		if b := in.take(2); b != nil {
+			r.Requirement = parseRequirement(b)
+		}
+	}
+	if b := in.take(1 + DiscBytes*int(flags&MaxDiscs)); b != nil {
+		r.parseRegion(b)
+	}
+	r.Claims, r.Start = r.Claims[:0], 0
+	in.set(frame, func(slot int) { r.Claims = append(r.Claims, Claim{Slot: uint16(slot)}) })
+	if flags&recordPending != 0 {
+		r.Start = in.count()
+		in.set(len(r.Claims), func(i int) { r.Claims[i].Pending = true })
+	}
+	if flags&recordTaken != 0 {
+		in.set(len(r.Claims), func(i int) { r.Claims[i].Taken = true })
+	}
+	if in.failed {
+		return ErrMalformed
+	}
+	return nil
+}
+
+func (r *Record) parseRegion(b []byte) {
+	centre, radius := float64(r.Requirement.Range)/centreSteps, r.Requirement.Range/radiusSteps
+	r.Region.Reset(unit.Metres(b[0]) * radius)
+	for b = b[1:]; len(b) > 0; b = b[DiscBytes:] {
+		r.Region.Add(region.Disc{
+			Centre: motion.Vec{X: float64(int8(b[0])) * centre, Y: float64(int8(b[1])) * centre},
+			Radius: unit.Metres(b[2]) * radius,
+		})
+	}
+}
+
+// Claim returns the record's claim on a slot of the frame, if it has one.
+func (r *Record) Claim(slot int) (Claim, bool) {
+	i, found := slices.BinarySearchFunc(r.Claims, slot, func(c Claim, slot int) int { return int(c.Slot) - slot })
+	if !found {
+		return Claim{}, false
+	}
+	return r.Claims[i], true
+}

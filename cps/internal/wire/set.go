@@ -1,0 +1,58 @@
+package wire
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// appendSet appends rising numbers as a list of gaps or as a bitmap, whichever
+// is shorter.
+func appendSet(b []byte, members iter.Seq[int]) []byte {
+	listBytes, last := 0, -1
+	for m := range members {
+		listBytes += uvarintBytes(m - last - 1)
+		last = m
+	}
+	if mapBytes := last/8 + 1; mapBytes < listBytes {
+		b = appendCount(b, mapBytes<<1|1)
+		start := len(b)
+		b = append(b, make([]byte, mapBytes)...)
+		for m := range members {
+			b[start+m/8] |= 1 << (m % 8)
+		}
+		return b
+	}
+	b, last = appendCount(b, listBytes<<1), -1
+	for m := range members {
+		b = appendCount(b, m-last-1)
+		last = m
+	}
+	return b
+}
+
+// set visits a set's members in rising order. All must be below limit.
+func (r *reader) set(limit int, visit func(member int)) {
+	head := r.count()
+	content := reader{rest: r.take(head >> 1)}
+	if head&1 != 0 {
+		for i, octet := range content.rest {
+			for ; octet != 0; octet &= octet - 1 {
+				m := 8*i + bits.TrailingZeros8(octet)
+				if m >= limit {
+					r.fail()
+					return
+				}
+				visit(m)
+			}
+		}
+		return
+	}
+	for m := -1; len(content.rest) > 0; {
+		m += content.count() + 1
+		if content.failed || m >= limit {
+			r.fail()
+			return
+		}
+		visit(m)
+	}
+}

@@ -1,0 +1,46 @@
+package cps
+
+import (
+	"time"
+
+	"cpsd/cps/internal/wire"
+	"cpsd/unit"
+)
+
+// EtherType is that of beacons: the first of IEEE 802's for local experiments.
+const EtherType = 0x88B5
+
+// BeaconVersion is the version of the beacon format that a node sends.
+const BeaconVersion = wire.Version
+
+// A Position is a place on the WGS 84 ellipsoid.
+type Position struct{ Lat, Lon unit.Degrees }
+
+// A Fix is one measurement of the node's own position.
+type Fix struct {
+	// At is when it was measured, on the shared clock.
+	At       unit.Instant
+	Position Position
+	// Speed and Track count only where HasSpeed and HasTrack say so.
+	Speed              unit.MetresPerSecond
+	Track              unit.Degrees
+	HasSpeed, HasTrack bool
+}
+
+// A Reception describes a frame that the radio decoded.
+type Reception struct {
+	// At is when the frame ended.
+	At   unit.Instant
+	From Address
+	// Signal is the frame's power, or zero if the radio does not tell.
+	Signal unit.DBm
+}
+
+// A Beacon is a control frame to broadcast under EtherType.
+type Beacon struct {
+	// Payload is valid until the next call of Advance.
+	Payload []byte
+	// Offset is the time from the slot's start at which to hand it to the card.
+	// It then ends within the slot on an idle medium.
+	Offset time.Duration
+}
