@@ -31,7 +31,7 @@ func (e *Error) Error() string {
 		where += fmt.Sprintf(", line %d", e.Line)
 	}
 	if e.Key != "" {
-		where += ": " + e.Key
+		where += fmt.Sprintf(": %.60s", e.Key)
 	}
 	return textfile.Printable(where + ": " + e.Err.Error())
 }

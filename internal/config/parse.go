@@ -106,7 +106,7 @@ func syntaxError(source []byte, err error) *Error {
 	line := strings.TrimSpace(string(lines[min(max(fault.Line, 1), len(lines))-1]))
 	key, _, isPair := strings.Cut(line, "=")
 	if isPair {
-		fault.Key = fmt.Sprintf("%.60s", strings.TrimSpace(key))
+		fault.Key = strings.TrimSpace(key)
 	}
 	cure := `write key = value, with text and times in "quotes", and a point in decimals`
 	switch {
