@@ -139,13 +139,13 @@ func TestFaultsNameLineKeyAndCure(t *testing.T) {
 
 func TestFaultsOfTheWholeFile(t *testing.T) {
 	for source, want := range map[string]string{
-		"":                                    "frequency: it is not set",
-		"frequency = 5900":                    "interface: it is not set",
-		"interface = 'w'\nfrequency = 5.9":    "MHz",
-		minimal + "a = 1\nb = 2":              "line 4: b",
-		strings.Repeat("#", maxFileBytes+1):   "too long",
-		"a = " + strings.Repeat("[", 60_000):  "line 1",
-		strings.Repeat("a.", 3000) + "a= 1": "line 1",
+		"":                                   "frequency: it is not set",
+		"frequency = 5900":                   "interface: it is not set",
+		"interface = 'w'\nfrequency = 5.9":   "MHz",
+		minimal + "a = 1\nb = 2":             "line 4: b",
+		strings.Repeat("#", maxFileBytes+1):  "too long",
+		"a = " + strings.Repeat("[", 60_000): "line 1",
+		strings.Repeat("a.", 3000) + "a= 1":  "line 1",
 	} {
 		_, err := Read("test.toml", strings.NewReader(source))
 		if err == nil || !strings.Contains(err.Error(), want) || len(err.Error()) > 600 {

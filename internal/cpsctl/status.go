@@ -122,7 +122,7 @@ func byReason[R ~string](counts map[R]uint64, outcome string) string {
 	for _, reason := range slices.Sorted(maps.Keys(counts)) {
 		if n := counts[reason]; n > 0 {
 			total += n
-			parts = append(parts, fmt.Sprintf("%d %s", n, reason))
+			parts = append(parts, fmt.Sprintf("%d %s", n, string(reason)))
 		}
 	}
 	if total == 0 {
