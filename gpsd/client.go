@@ -14,12 +14,15 @@ import (
 
 const (
 	watch = `?WATCH={"enable":true,"json":true};` + "\n"
+	// probe has no effect on gpsd. A second watch would have it open a lost
+	// receiver at once, and gpsd forgets one that it fails to open.
+	probe = "?DEVICES;\n"
 	// redial is the pause between attempts to connect.
 	redial = 500 * time.Millisecond
 	// patience is how long the network may take to connect, or to acknowledge.
 	patience = 2 * time.Second
-	// nudge is how long gpsd may say nothing before the watch is asked for again.
-	// That makes it reopen its receivers, and shows a connection that is dead.
+	// nudge is how long the receiver may say nothing before gpsd is probed, which
+	// shows a connection that is dead, and a receiver that gpsd has given up.
 	nudge = 2 * time.Second
 )
 
@@ -108,13 +111,13 @@ func (c *Client) converse(ctx context.Context, m *merger) error {
 	}()
 	quiet := time.NewTimer(nudge)
 	defer quiet.Stop()
-	ask := func() {
+	ask := func(command string) {
 		// A broken connection shows in the reader, after what it has yet to read.
 		_ = conn.SetWriteDeadline(time.Now().Add(patience))
-		_, _ = io.WriteString(conn, watch)
+		_, _ = io.WriteString(conn, command)
 		quiet.Reset(nudge)
 	}
-	for ask(); ; {
+	for ask(watch); ; {
 		var overdue <-chan time.Time
 		if m.waiting {
 			overdue = time.After(hold - time.Since(m.last.Arrival))
@@ -130,7 +133,7 @@ func (c *Client) converse(ctx context.Context, m *merger) error {
 		case <-overdue:
 			m.flush()
 		case <-quiet.C:
-			ask()
+			ask(probe)
 		}
 	}
 }

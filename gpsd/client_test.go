@@ -59,10 +59,10 @@ func await(t *testing.T, client *Client, want Condition, words string) {
 	}
 }
 
-func awaitWatch(t *testing.T, conn net.Conn) {
+func expect(t *testing.T, conn net.Conn, command string) {
 	t.Helper()
 	_ = conn.SetReadDeadline(time.Now().Add(generous))
-	if line, err := bufio.NewReader(conn).ReadString('\n'); line != watch {
+	if line, err := bufio.NewReader(conn).ReadString('\n'); line != command {
 		t.Fatalf("the client said %q, %v", line, err)
 	}
 }
@@ -74,7 +74,7 @@ func accept(t *testing.T, listener net.Listener) net.Conn {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
-	awaitWatch(t, conn)
+	expect(t, conn, watch)
 	return conn
 }
 
@@ -101,7 +101,7 @@ func TestStateFollowsGpsdThroughItsFaults(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 	await(t, client, Quiet, "silent")
-	awaitWatch(t, conn)
+	expect(t, conn, probe)
 	say(conn, `{"class":"DEVICE","path":"/dev/b","activated":0}`)
 	await(t, client, NoReceiver, `only ["/dev/a"]`)
 

@@ -85,7 +85,8 @@ func (o *observations) state(cfg Config, now time.Time) State {
 		return is(Quiet, fmt.Sprintf("%s takes the connection and sends no report", gpsd),
 			`restart it ("systemctl restart gpsd"), and check that this is gpsd's address`)
 	case o.listed && len(o.devices) == 0:
-		return is(NoReceiver, gpsd+" has no receiver", "plug one in, and name it under DEVICES in /etc/default/gpsd")
+		return is(NoReceiver, gpsd+" has no receiver",
+			"plug one in, name it under DEVICES in /etc/default/gpsd, and restart gpsd, which forgets a receiver that it fails to open")
 	case o.listed && cfg.Device != "" && !slices.Contains(o.devices, cfg.Device):
 		return is(NoReceiver, fmt.Sprintf("%s has no receiver %q, only %.80q", gpsd, cfg.Device, o.devices),
 			"plug it in, or name one that gpsd has, as gpsd spells it")

@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"cpsd/tdma"
 )
 
 const (
@@ -58,7 +56,7 @@ func listenAddress(s string) error { return hostAndPort(s, "127.0.0.1:9747") }
 // together, with the keys that may be at fault, likeliest first.
 func (c *Config) conflict() (keys []string, cure error) {
 	mode, slot, radio := c.Mode(), c.Schedule.Slot, c.Radio
-	timing := tdma.Timing{Slot: slot, Width: radio.Width, Rate: radio.Rate}
+	timing := c.Timing()
 	switch {
 	case c.Version > formatVersion:
 		return []string{"version"}, fmt.Errorf("this cpsd reads files up to version %d: upgrade it", formatVersion)

@@ -10,6 +10,8 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/ofdm"
+	"cpsd/ocb"
+	"cpsd/tdma"
 	"cpsd/unit"
 )
 
@@ -133,6 +135,25 @@ func Default() Config {
 
 // Mode returns the channel's width and rate.
 func (c *Config) Mode() ofdm.Mode { return ofdm.Mode{Width: c.Radio.Width, Rate: c.Radio.Rate} }
+
+// Radios returns the configuration of the data radio, and then of the control radio, if any.
+func (c *Config) Radios() []ocb.Config {
+	data := ocb.Config{Interface: c.Interface, Frequency: c.Frequency, Width: c.Radio.Width, Rate: c.Radio.Rate, Power: c.Radio.Power}
+	if c.Radio.SendPath != PathAuto {
+		data.Path = ocb.Path(c.Radio.SendPath)
+	}
+	if c.Radio.ControlInterface == "" {
+		return []ocb.Config{data}
+	}
+	control := data
+	control.Interface, control.Frequency = c.Radio.ControlInterface, c.Radio.ControlFrequency
+	return []ocb.Config{data, control}
+}
+
+// Timing returns what decides how much fits in a slot.
+func (c *Config) Timing() tdma.Timing {
+	return tdma.Timing{Slot: c.Schedule.Slot, Width: c.Radio.Width, Rate: c.Radio.Rate}
+}
 
 // Core returns the core's configuration, but for its Address and Seed.
 func (c *Config) Core() cps.Config {

@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"cpsd/cps"
+	"cpsd/ocb"
 )
 
 const minimal = "interface = \"wlan0\"\nfrequency = 5900\n"
@@ -64,6 +65,12 @@ func TestVersion1StaysReadable(t *testing.T) {
 	want.Frequency, want.Width, want.Rate, want.ControlRadio = 5180, 20, 12, true
 	want.Coast, want.ClockTolerance = 10*time.Second, time.Millisecond
 	if diff := cmp.Diff(want, c.Core()); diff != "" {
+		t.Error(diff)
+	}
+	if diff := cmp.Diff([]ocb.Config{
+		{Interface: "wlp2s0", Frequency: 5180, Width: 20, Rate: 12, Power: 10.5, Path: ocb.PathInject},
+		{Interface: "wlp3s0", Frequency: 5220, Width: 20, Rate: 12, Power: 10.5, Path: ocb.PathInject},
+	}, c.Radios()); diff != "" {
 		t.Error(diff)
 	}
 }

@@ -1,6 +1,7 @@
 package cpsctl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -15,29 +16,37 @@ type doctorCommand struct {
 
 func (c *doctorCommand) Run(ctx context.Context, in *invocation) error {
 	findings := doctor.Examine(ctx, c.Config, in.socket)
-	failures := 0
+	if !c.JSON {
+		return cmp.Or(checklist(findings).writeTo(in.out), failed(findings))
+	}
+	return cmp.Or(writeJSON(in.out, struct {
+		OK     bool             `json:"ok"`
+		Checks []doctor.Finding `json:"checks"`
+	}{failed(findings) == nil, findings}), failed(findings))
+}
+
+func checklist(findings []doctor.Finding) *page {
 	p := &page{}
 	for _, f := range findings {
-		if f.Status == doctor.Fail {
-			failures++
-		}
 		if f.Cure == "" {
 			p.line("%-4s  %-10s  %s", f.Status, f.Check, f.Detail)
 		} else {
 			p.line("%-4s  %-10s  %s. To do: %s", f.Status, f.Check, f.Detail, f.Cure)
 		}
 	}
-	var err error
-	if c.JSON {
-		err = writeJSON(in.out, struct {
-			OK     bool             `json:"ok"`
-			Checks []doctor.Finding `json:"checks"`
-		}{failures == 0, findings})
-	} else {
-		err = p.writeTo(in.out)
+	return p
+}
+
+// failed returns an error if any check failed.
+func failed(findings []doctor.Finding) error {
+	failures := 0
+	for _, f := range findings {
+		if f.Status == doctor.Fail {
+			failures++
+		}
 	}
-	if err == nil && failures > 0 {
-		return errors.New(phrase.Count(failures, "check") + " failed")
+	if failures == 0 {
+		return nil
 	}
-	return err
+	return errors.New(phrase.Count(failures, "check") + " failed")
 }

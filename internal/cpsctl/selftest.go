@@ -9,7 +9,6 @@ import (
 
 	"cpsd/internal/config"
 	"cpsd/internal/doctor"
-	"cpsd/internal/phrase"
 	"cpsd/internal/selftest"
 )
 
@@ -67,30 +66,4 @@ func (c *selftestCommand) Run(ctx context.Context, in *invocation) error {
 		err = checklist(findings).writeTo(in.out)
 	}
 	return cmp.Or(err, failed(findings))
-}
-
-func checklist(findings []doctor.Finding) *page {
-	p := &page{}
-	for _, f := range findings {
-		if f.Cure == "" {
-			p.line("%-4s  %-10s  %s", f.Status, f.Check, f.Detail)
-		} else {
-			p.line("%-4s  %-10s  %s. To do: %s", f.Status, f.Check, f.Detail, f.Cure)
-		}
-	}
-	return p
-}
-
-// failed returns an error if any check failed.
-func failed(findings []doctor.Finding) error {
-	failures := 0
-	for _, f := range findings {
-		if f.Status == doctor.Fail {
-			failures++
-		}
-	}
-	if failures == 0 {
-		return nil
-	}
-	return errors.New(phrase.Count(failures, "check") + " failed")
 }

@@ -69,7 +69,7 @@ func (p *patient) clock() Finding {
 const enoughWakes = 400
 
 func (p *patient) wakes() Finding {
-	timing := tdma.Timing{Slot: p.cfg.Schedule.Slot, Width: p.cfg.Radio.Width, Rate: p.cfg.Radio.Rate}
+	timing := p.cfg.Timing()
 	guard := tdma.Guard
 	if timing.Check() == nil {
 		guard = timing.Slot - timing.Access() - timing.Airtime(timing.MTU())

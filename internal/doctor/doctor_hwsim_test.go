@@ -1,0 +1,196 @@
+//go:build hwsim
+
+//vm:options --icount
+
+package doctor
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/mdlayher/genetlink"
+	"github.com/mdlayher/netlink"
+	"golang.org/x/sys/unix"
+
+	"cpsd/internal/testbed"
+)
+
+// examine runs the real command, and checks that its exit status follows its findings.
+func examine(t *testing.T, cmd *exec.Cmd, meanwhile ...func(*os.Process)) []Finding {
+	t.Helper()
+	var out, errs bytes.Buffer
+	cmd.Args, cmd.Stdout, cmd.Stderr = append(cmd.Args, "--json"), &out, &errs
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range meanwhile {
+		go f(cmd.Process)
+	}
+	_ = cmd.Wait()
+	var report struct {
+		OK     bool
+		Checks []Finding
+	}
+	if err := json.Unmarshal(out.Bytes(), &report); err != nil {
+		t.Fatalf("%v\n%s%s", err, &out, &errs)
+	}
+	failed := slices.ContainsFunc(report.Checks, func(f Finding) bool { return f.Status == Fail })
+	if status := cmd.ProcessState.ExitCode(); report.OK == failed || failed && status != 1 || !failed && status != 0 {
+		t.Errorf("exit status %d for %s", status, &out)
+	}
+	return report.Checks
+}
+
+// on returns doctor's command on a node, after a wrapper's words.
+func on(n *testbed.Node, wrapper ...string) *exec.Cmd {
+	args := append(wrapper, "cpsctl", "doctor", "--config", n.ConfigFile, "--socket", n.Socket)
+	return n.Command(args[0], args[1:]...)
+}
+
+// keepClock tells the kernel, as chrony would, how good the clock is.
+func keepClock(t *testing.T, estimate time.Duration) {
+	t.Helper()
+	tx := unix.Timex{Modes: unix.ADJ_ESTERROR | unix.ADJ_MAXERROR, Esterror: estimate.Microseconds(), Maxerror: estimate.Microseconds()}
+	if _, err := unix.Adjtimex(&tx); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Faults that do not hide each other share a run, since each run costs seconds.
+func TestBeforeTheDaemonStarts(t *testing.T) {
+	bed := testbed.New(t, testbed.Options{})
+	n := bed.Add(testbed.Spec{Path: testbed.At(0), Settings: testbed.Settings{"clock.trust": false}})
+	sh := func(script string) { n.Run("bash", "-ec", script) }
+
+	keepClock(t, 5*time.Microsecond)
+	bed.Await(30*time.Second, "a fix", func() bool { return n.Command("cpsctl", "gps", "--for=1s").Run() == nil })
+	found := examine(t, on(n))
+	for _, check := range []string{"config", "interface", "driver", "ocb", "width", "regulatory", "rfkill", "programs", "privileges", "gpsd", "fix", "clock", "wake-up"} {
+		expect(t, found, OK, check, "")
+	}
+	expect(t, found, Warn, "daemon", "not running")
+	expect(t, found, Warn, "neighbors", "not checked")
+
+	keepClock(t, 3*time.Millisecond)
+	n.GPS.Steer(func(f *testbed.Fix) { f.Lost = true })
+	n.Configure(testbed.Settings{"frequency": 5260})
+	sh("iw wlan0 interface add rival type managed; ip link set rival up")
+	bed.Sleep(time.Second)
+	found = examine(t, on(n, "setpriv", "--bounding-set=-net_admin"))
+	expect(t, found, Fail, "clock", "3 ms off")
+	expect(t, found, Fail, "fix", "no fix")
+	expect(t, found, Fail, "regulatory", "forbids sending on 5260 MHz")
+	expect(t, found, Fail, "programs", "rival")
+	expect(t, found, Fail, "privileges", "CAP_NET_ADMIN")
+
+	keepClock(t, 16*time.Second)
+	n.GPS.Steer(func(f *testbed.Fix) { f.Time = f.Time.Add(rollover) })
+	n.Configure(testbed.Settings{"frequency": 5900, "radio.control_interface": "wlan9", "radio.control_frequency": 5860})
+	// What NetworkManager leaves in /proc and /run stands in for it.
+	sh(`iw rival del; echo 1 >/sys/class/net/wlan0/phy80211/rfkill*/soft; mkdir -p /run/NetworkManager/devices
+		printf '[device]\nmanaged=true\n' >/run/NetworkManager/devices/$(</sys/class/net/wlan0/ifindex)`)
+	manager := n.Spawn("bash", "-c", "printf NetworkManager >/proc/self/comm; kill -STOP $$")
+	bed.Sleep(time.Second)
+	found = examine(t, on(n), func(doctor *os.Process) {
+		for doctor.Signal(syscall.SIGSTOP) == nil {
+			time.Sleep(40 * time.Millisecond)
+			_ = doctor.Signal(syscall.SIGCONT)
+			time.Sleep(5 * time.Millisecond)
+		}
+	})
+	manager.Kill()
+	expect(t, found, Fail, "clock", "no program keeps")
+	expect(t, found, Warn, "fix", "19.6 years")
+	expect(t, found, Fail, "interface", "the control radio")
+	expect(t, found, Fail, "rfkill", "rfkill unblock")
+	expect(t, found, Fail, "programs", "NetworkManager holds wlan0")
+	expect(t, found, Fail, "wake-up", "guard time")
+
+	n.GPS.Steer(func(f *testbed.Fix) { f.Time = f.Time.Add(time.Hour) })
+	n.Configure(testbed.Settings{"interface": "wlan7"})
+	bed.Sleep(time.Second)
+	found = examine(t, on(n, "unshare", "--mount", "sh", "-c", `mount -t tmpfs none /dev/net && exec "$@"`, "sh"))
+	expect(t, found, Fail, "fix", "from the system's")
+	expect(t, found, Fail, "interface", "wlan7")
+	expect(t, found, Fail, "privileges", "/dev/net/tun")
+
+	n.GPS.Steer(func(f *testbed.Fix) { f.Mute = true })
+	n.Configure(testbed.Settings{"mac": "csma"})
+	bed.Sleep(time.Second)
+	found = examine(t, on(n))
+	expect(t, found, Warn, "gpsd", "silent")
+	expect(t, found, Warn, "clock", "does not mind")
+
+	n.GPS.Gpsd.Kill()
+	n.Configure(testbed.Settings{"frequncy": 5900})
+	found = examine(t, on(n))
+	expect(t, found, Fail, "config", `did you mean "frequency"`)
+	expect(t, found, Fail, "gpsd", "systemctl start gpsd")
+
+	// The machine has no configuration, and its user no privileges.
+	found = examine(t, n.Command("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "cpsctl", "doctor"))
+	expect(t, found, Warn, "config", "there is no /etc/cpsd/cpsd.toml")
+	expect(t, found, OK, "interface", "wlan0")
+	expect(t, found, Warn, "privileges", "sudo")
+}
+
+func TestBesideTheDaemon(t *testing.T) {
+	bed := testbed.New(t, testbed.Options{})
+	nodes := bed.Start(testbed.Spec{Path: testbed.At(0), Fixed: true, Settings: testbed.Settings{"control.group": "4242"}},
+		testbed.Spec{Path: testbed.At(20), Fixed: true, Settings: testbed.Settings{"schedule.slot": "5ms"}})
+	n, other := nodes[0], nodes[1]
+	bed.AwaitSending(n)
+	bed.Await(30*time.Second, "a stranger", func() bool { return len(n.Status().Strangers) > 0 })
+	expect(t, examine(t, on(n)), Fail, "neighbors", other.Address.String()+" has other slots")
+
+	other.Daemon.Stop()
+	other.Configure(testbed.Settings{"schedule.slot": nil})
+	other.StartDaemon()
+	bed.Await(2*time.Minute, "a neighbour", func() bool { s := n.Status(); return s.Schedule.Known == 1 && s.Strangers == nil })
+	// With no file, all is learnt from the daemon.
+	for _, f := range examine(t, n.Command("cpsctl", "doctor", "--socket", n.Socket)) {
+		if f.Status != OK && f.Check != "config" {
+			t.Errorf("on a healthy node: %v", f)
+		}
+	}
+
+	asUser := func(group string) []Finding {
+		return examine(t, on(n, "setpriv", "--reuid=65534", "--regid="+group, "--clear-groups"))
+	}
+	expect(t, asUser("4242"), OK, "daemon", "sending")
+	expect(t, asUser("65534"), Warn, "daemon", "may not ask")
+	n.Daemon.Signal(syscall.SIGSTOP)
+	expect(t, examine(t, on(n)), Fail, "daemon", "does not answer")
+}
+
+func TestCardWithoutOCB(t *testing.T) {
+	// From mac80211_hwsim.h. The radio goes when the socket closes.
+	const newRadio, attrCustomRules, attrDestroyOnClose, attrTypes = 4, 12, 16, 23
+	number := func(n uint32) []byte { return binary.NativeEndian.AppendUint32(nil, n) }
+	conn, err := genetlink.Dial(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	family, _ := conn.GetFamily("MAC80211_HWSIM")
+	data, _ := netlink.MarshalAttributes([]netlink.Attribute{
+		{Type: attrCustomRules, Data: number(0)}, {Type: attrDestroyOnClose}, {Type: attrTypes, Data: number(1 << unix.NL80211_IFTYPE_STATION)},
+	})
+	if _, err := conn.Send(genetlink.Message{Header: genetlink.Header{Command: newRadio}, Data: data}, family.ID, netlink.Request); err != nil {
+		t.Fatal(err)
+	}
+	file := t.TempDir() + "/cpsd.toml"
+	for path, status := range map[string]Status{"auto": Warn, "ocb": Fail} {
+		if err := os.WriteFile(file, []byte("interface='wlan2'\nfrequency=5900\nposition.fixed=[0,0]\nradio.send_path='"+path+"'"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		expect(t, examine(t, exec.Command("cpsctl", "doctor", "--config", file)), status, "ocb", "no OCB mode")
+	}
+}
