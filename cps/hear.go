@@ -178,7 +178,7 @@ func (n *Node) follow(v *table.Vehicle, here motion.Vec) {
 	if !n.cfg.uses(LinkMemory) {
 		memory = 0
 	}
-	if evidence, ok := near.In.Mark(v.Told.At, v.Told.Pos.Sub(n.ownAt(v.Told.At).Pos), &v.Record, memory); ok {
+	if evidence, ok := near.In.Mark(v.Told.At, v.Told.Pos.Sub(n.ownAt(v.Told.At).Pos), &v.Record, memory); ok && n.settled() {
 		n.regions.pools.Add(evidence)
 	}
 }

@@ -3,6 +3,7 @@ package cps
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"cpsd/cps/internal/link"
 	"cpsd/cps/internal/motion"
@@ -25,6 +26,8 @@ const (
 	// priorLosses is the evidence, in expected losses, that counts for as much
 	// as the belief that the radius is right.
 	priorLosses = 6.0
+	// settling is the time that first claims take to sort themselves out, besides two beacons.
+	settling = 2 * time.Second
 	// referenceDistance is the paper's D0.
 	referenceDistance unit.Metres = 30
 )
@@ -131,9 +134,15 @@ func (n *Node) adapt() {
 	n.deriveShorter()
 
 	g.requests = g.requests[:0]
-	if n.cfg.uses(Controller) {
+	if n.cfg.uses(Controller) && n.settled() {
 		n.careForLinks()
 	}
+}
+
+// settled says whether the node has run for long enough to take losses for
+// evidence. Where a crowd starts together, its first are from clashing claims.
+func (n *Node) settled() bool {
+	return n.fault == NotSilent && n.now().Sub(n.turns.began) > settling+2*n.turns.interval
 }
 
 // pooledEvidence sums what the node and its receivers measured on links like its own.

@@ -13,7 +13,7 @@ const (
 	longestInterval  = 5 * time.Second
 	// turnsEach is the number of turns in an interval for each vehicle that is
 	// heard directly. It is below one because those at either end can share.
-	turnsEach = 0.7
+	turnsEach = 0.9
 	// spread is the share of the interval by which a turn may be early or late.
 	spread = 0.25
 
@@ -81,7 +81,7 @@ func (n *Node) turnTime(turns int) time.Duration {
 func (n *Node) reserve() {
 	direct := 1
 	for _, v := range n.table.All {
-		if v.Direct(&n.cal) {
+		if v.Distance < 2*n.cfg.Requirement.Range || v.Direct(&n.cal) {
 			direct++
 		}
 	}

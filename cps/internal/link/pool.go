@@ -13,7 +13,7 @@ const (
 	MaxPools = 3
 	// shortest is the share of its range below which a link says little about
 	// distant interferers.
-	shortest = 0.6
+	shortest = 0.75
 	// plenty is the number of expected losses that make a round's evidence
 	// stand alone. With fewer, most of it is kept for the next round.
 	plenty = 3.0
@@ -21,13 +21,13 @@ const (
 
 // Hardness returns the losses of a link as a share of those of one at the full
 // range, where length is its share of that range. The signal grows and the
-// interferers recede as a link shortens, which together give about the eighth power.
+// interferers recede as a link shortens, which together give about the sixth power.
 func Hardness(length float64) float64 {
 	if length < shortest {
 		return 0
 	}
 	square := length * length
-	return square * square * square * square
+	return square * square * square
 }
 
 // Pools gather the samples of a receiver's long links, for each requirement.
