@@ -80,7 +80,7 @@ func (c *compareCommand) simulate(ctx context.Context, runs report.Comparison) e
 	var done time.Duration // by all runs together
 	group, ctx := sweep.Cores(ctx, c.Jobs)
 	for i := range runs {
-		group.Go(func() (err error) {
+		group.Go(func() error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -92,8 +92,8 @@ func (c *compareCommand) simulate(ctx context.Context, runs report.Comparison) e
 				bar.show(done, total*time.Duration(len(runs)))
 			}}
 			recorder := report.Record(runs[i].Settings, &options)
-			runs[i].Result, err = runs[i].Settings.Run(ctx, options)
-			runs[i].Clips = recorder.Clips
+			result, err := runs[i].Settings.Run(ctx, options)
+			runs[i] = recorder.Run(result)
 			return err
 		})
 	}

@@ -18,6 +18,13 @@ type sweepCommand struct {
 	Job   sweepJobCommand   `cmd:"" help:"Run one line of a sweep's jobs.txt, and print its line of results."`
 }
 
+// Help is shown by kong below the command's summary.
+func (*sweepCommand) Help() string {
+	return `Its flags are in "cpssim sweep run --help". For example:
+
+	cpssim sweep --out study --vary mac=claims,80211p --vary density=40,80,160 --seeds 5`
+}
+
 type sweepOutput struct {
 	CSV  string `name:"csv" placeholder:"FILE" help:"Also save all figures."`
 	JSON bool   `name:"json" help:"Print all figures as one JSON object."`

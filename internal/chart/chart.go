@@ -102,7 +102,7 @@ func (c *canvas) heading(title string, legend []string) area {
 		}
 		c.rect(x, y-9, 10, 10, Colour(i), 1)
 		c.text(x+15, y, start, ink, name)
-		x += 29 + textWidth(name)
+		x += 33 + textWidth(name)
 	}
 	return area{left: 60, top: y + 20, right: width - 22, bottom: height - 46}
 }

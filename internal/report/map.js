@@ -90,9 +90,10 @@ function drawScaleBar() {
 function draw() {
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
-  let n = slider.valueAsNumber;
-  const clip = film.clips.find((c) => n < c.slots.length || ((n -= c.slots.length), false));
-  if (!clip) return;
+  if (film.clips.length === 0) return;
+  const slotsInClip = film.clips[0].slots.length;
+  const clip = film.clips[Math.floor(slider.valueAsNumber / slotsInClip)];
+  const n = slider.valueAsNumber % slotsInClip;
   const { data, control } = clip.slots[n];
   for (const sender of data) {
     const [x, y] = clip.places[sender];

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"cpsd/cps"
@@ -35,8 +36,7 @@ type senders struct {
 // A Recorder keeps clips spread evenly over the scored part of a run, however
 // long that turns out to be.
 type Recorder struct {
-	Clips []Clip
-
+	clips         []Clip
 	slot, warmup  time.Duration
 	looks, stride int
 	// These are of the latest clip.
@@ -52,6 +52,15 @@ func Record(s sim.Settings, o *sim.Options) *Recorder {
 	return r
 }
 
+// Run returns the run that ended with this result, less a clip that its end cut short.
+func (r *Recorder) Run(result sim.Result) Run {
+	run := Run{result, r.clips}
+	if n := len(r.clips); n > 1 && (r.start+clipSlots*r.slot-r.warmup).Seconds() > result.Seconds {
+		run.Clips = r.clips[:n-1]
+	}
+	return run
+}
+
 func (r *Recorder) look(now time.Duration, vehicles []sim.Vehicle) {
 	if now < r.warmup {
 		return
@@ -60,20 +69,21 @@ func (r *Recorder) look(now time.Duration, vehicles []sim.Vehicle) {
 	if r.looks++; !due {
 		return
 	}
-	if len(r.Clips) == maxClips {
+	if len(r.clips) == maxClips {
 		for i := range maxClips / 2 {
-			r.Clips[i] = r.Clips[2*i]
+			r.clips[i] = r.clips[2*i]
 		}
-		r.Clips, r.stride = r.Clips[:maxClips/2], 2*r.stride
+		r.clips, r.stride = r.clips[:maxClips/2], 2*r.stride
 	}
 	r.start = (now + r.slot - 1).Truncate(r.slot)
 	r.index, r.nodes = make(map[string]int, len(vehicles)), r.nodes[:0]
-	clip := Clip{StartMS: milliseconds(r.start), Places: [][2]float64{}, Slots: []senders{}, Regions: map[int][][3]int{}}
+	clip := Clip{StartMS: milliseconds(r.start), Places: [][2]float64{}, Regions: map[int][][3]int{}}
+	clip.Slots = slices.Repeat([]senders{{[]int{}, []int{}}}, clipSlots)
 	for i, v := range vehicles {
 		r.index[v.ID], r.nodes = i, append(r.nodes, v.Node)
 		clip.Places = append(clip.Places, [2]float64{decimetre(v.X), decimetre(v.Y)})
 	}
-	r.Clips = append(r.Clips, clip)
+	r.clips = append(r.clips, clip)
 }
 
 func (r *Recorder) frame(f sim.Transmission) {
@@ -82,10 +92,7 @@ func (r *Recorder) frame(f sim.Transmission) {
 	if !seen || f.Start < r.start || n >= clipSlots {
 		return
 	}
-	clip := &r.Clips[len(r.Clips)-1]
-	for len(clip.Slots) <= n {
-		clip.Slots = append(clip.Slots, senders{[]int{}, []int{}})
-	}
+	clip := &r.clips[len(r.clips)-1]
 	if f.Control {
 		clip.Slots[n].Control = append(clip.Slots[n].Control, sender)
 		return

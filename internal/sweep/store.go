@@ -3,6 +3,7 @@ package sweep
 import (
 	"bufio"
 	"bytes"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,7 +13,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"cpsd/internal/sim"
 	"cpsd/internal/textfile"
@@ -38,7 +38,8 @@ type stored struct {
 
 // Open reads the results in a directory, which need not exist yet.
 func Open(dir string) (*Store, error) {
-	name := fmt.Sprintf("results-%s-%d.jsonl", time.Now().UTC().Format("20060102-150405"), os.Getpid())
+	// A new name, so that no line follows one that a crash cut short.
+	name := "results-" + strings.ToLower(rand.Text()[:10]) + ".jsonl"
 	s := &Store{dir: dir, results: map[key]stored{}, file: filepath.Join(dir, name)}
 	if err := s.readDir(dir, false); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
