@@ -21,11 +21,26 @@ const (
 	rule  = "#e3e7ec"
 )
 
-// Colour returns that of the nth series. They are Okabe and Ito's, which stay
-// apart under colour blindness, with grey and wine for their yellow.
-func Colour(n int) string {
-	palette := [...]string{"#0072b2", "#56b4e9", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#6b7280", "#882255"}
-	return palette[n%len(palette)]
+// A Colour is that of a series.
+type Colour string
+
+// The colours are Okabe and Ito's, which stay apart under colour blindness,
+// with grey and wine for their yellow and black.
+const (
+	Blue      Colour = "#0072b2"
+	Sky       Colour = "#56b4e9"
+	Vermilion Colour = "#d55e00"
+	Orange    Colour = "#e69f00"
+	Green     Colour = "#009e73"
+	Pink      Colour = "#cc79a7"
+	Grey      Colour = "#6b7280"
+	Wine      Colour = "#882255"
+)
+
+// A Key tells a series from the others.
+type Key struct {
+	Name   string
+	Colour Colour
 }
 
 // A Plot is one panel.
@@ -70,11 +85,11 @@ func escape(s string) string {
 	}, s))
 }
 
-func (c *canvas) text(x, y float64, a anchor, colour, s string) {
+func (c *canvas) text(x, y float64, a anchor, colour Colour, s string) {
 	c.add(`<text x="%.1f" y="%.1f" text-anchor="%s" fill="%s">%s</text>`, x, y, a, colour, escape(s))
 }
 
-func (c *canvas) line(x1, y1, x2, y2 float64, colour string, thickness float64) {
+func (c *canvas) line(x1, y1, x2, y2 float64, colour Colour, thickness float64) {
 	c.add(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-width="%g"/>`, x1, y1, x2, y2, colour, thickness)
 }
 
@@ -82,7 +97,7 @@ func (c *canvas) dashed(x1, y1, x2, y2 float64) {
 	c.add(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-dasharray="4 3"/>`, x1, y1, x2, y2, ink)
 }
 
-func (c *canvas) rect(x, y, w, h float64, colour string, opacity float64) {
+func (c *canvas) rect(x, y, w, h float64, colour Colour, opacity float64) {
 	c.add(`<rect x="%.1f" y="%.1f" width="%.1f" height="%.1f" rx="1.5" fill="%s" fill-opacity="%g"/>`, x, y, w, h, colour, opacity)
 }
 
@@ -93,16 +108,16 @@ func textWidth(s string) float64 { return 6.4 * float64(len([]rune(s))) }
 type area struct{ left, top, right, bottom float64 }
 
 // heading draws a panel's title and legend, and returns the room left for the plot.
-func (c *canvas) heading(title string, legend []string) area {
+func (c *canvas) heading(title string, legend []Key) area {
 	c.add(`<text x="14" y="24" font-size="14" font-weight="bold" fill="%s">%s</text>`, ink, escape(title))
 	x, y := 14.0, 28.0
-	for i, name := range legend {
-		if i == 0 || x+15+textWidth(name) > width {
+	for i, key := range legend {
+		if i == 0 || x+15+textWidth(key.Name) > width {
 			x, y = 14, y+17
 		}
-		c.rect(x, y-9, 10, 10, Colour(i), 1)
-		c.text(x+15, y, start, ink, name)
-		x += 33 + textWidth(name)
+		c.rect(x, y-9, 10, 10, key.Colour, 1)
+		c.text(x+15, y, start, ink, key.Name)
+		x += 33 + textWidth(key.Name)
 	}
 	return area{left: 60, top: y + 20, right: width - 22, bottom: height - 46}
 }

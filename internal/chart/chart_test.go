@@ -32,11 +32,11 @@ func TestValuesLandOnTheirScale(t *testing.T) {
 
 func TestTextStaysTextAndGapsStayOut(t *testing.T) {
 	const name = `</text><script>&"`
-	nan := math.NaN()
+	nan, key := math.NaN(), Key{name, Blue}
 	svg := SVG(2,
-		Lines{Title: name, X: Axis{Label: name}, Y: Axis{Label: name + "\x00"}, Series: []Series{{name, []Point{{1, nan}, {2, 3}}}}},
-		Boxes{X: Axis{Log: true}, Rows: []Box{{name, nan, nan, nan, nan, nan}, {}}},
-		Bars{Series: []string{name}, Groups: []Group{{name, []float64{math.Inf(1)}}}},
+		Lines{Title: name, X: Axis{Label: name}, Y: Axis{Label: name + "\x00"}, Series: []Series{{key, []Point{{1, nan}, {2, 3}}}}},
+		Boxes{X: Axis{Log: true}, Rows: []Box{{key, nan, nan, nan, nan, nan}, {}}},
+		Bars{Series: []Key{key}, Groups: []Group{{name, []float64{math.Inf(1)}}}},
 		Lines{},
 	)
 	var doc struct {

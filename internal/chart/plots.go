@@ -15,7 +15,7 @@ type Lines struct {
 
 // A Series is one line.
 type Series struct {
-	Name   string
+	Key
 	Points []Point
 }
 
@@ -26,20 +26,20 @@ type Point struct{ X, Y float64 }
 const maxMarked = 16
 
 func (l Lines) draw(c *canvas) {
-	var names []string
+	var keys []Key
 	var xs, ys []float64
 	for _, s := range l.Series {
-		names = append(names, s.Name)
+		keys = append(keys, s.Key)
 		for _, p := range s.Points {
 			xs, ys = append(xs, p.X), append(ys, p.Y)
 		}
 	}
-	a := c.heading(l.Title, names)
+	a := c.heading(l.Title, keys)
 	x, y := l.X.fit(xs, a.left, a.right), l.Y.fit(ys, a.bottom, a.top)
 	c.horizontal(x, a)
 	c.vertical(y, a)
 	// The first series is the one of most interest, so it goes on top.
-	for i, s := range slices.Backward(l.Series) {
+	for _, s := range slices.Backward(l.Series) {
 		var points []string
 		for _, p := range s.Points {
 			if !finite(p.X) || !finite(p.Y) {
@@ -47,10 +47,10 @@ func (l Lines) draw(c *canvas) {
 			}
 			points = append(points, fmt.Sprintf("%.1f,%.1f", x.at(p.X), y.at(p.Y)))
 			if len(s.Points) <= maxMarked {
-				c.add(`<circle cx="%.1f" cy="%.1f" r="3" fill="%s"><title>%s: %s</title></circle>`, x.at(p.X), y.at(p.Y), Colour(i), escape(s.Name), short(p.Y, 3))
+				c.add(`<circle cx="%.1f" cy="%.1f" r="3" fill="%s"><title>%s: %s</title></circle>`, x.at(p.X), y.at(p.Y), s.Colour, escape(s.Name), short(p.Y, 3))
 			}
 		}
-		c.add(`<polyline points="%s" fill="none" stroke="%s" stroke-width="2" stroke-linejoin="round"/>`, strings.Join(points, " "), Colour(i))
+		c.add(`<polyline points="%s" fill="none" stroke="%s" stroke-width="2" stroke-linejoin="round"/>`, strings.Join(points, " "), s.Colour)
 	}
 }
 
@@ -63,7 +63,7 @@ type Boxes struct {
 
 // A Box is a distribution: its whiskers, quartiles and median. One whose median is NaN has no data.
 type Box struct {
-	Name                      string
+	Key
 	Low, Q1, Median, Q3, High float64
 }
 
@@ -87,12 +87,12 @@ func (b Boxes) draw(c *canvas) {
 			c.text(width-14, y+4, end, muted, "none")
 			continue
 		}
-		c.line(x.at(r.Low), y, x.at(r.High), y, Colour(i), 1.5)
+		c.line(x.at(r.Low), y, x.at(r.High), y, r.Colour, 1.5)
 		for _, whisker := range []float64{r.Low, r.High} {
-			c.line(x.at(whisker), y-half/2, x.at(whisker), y+half/2, Colour(i), 1.5)
+			c.line(x.at(whisker), y-half/2, x.at(whisker), y+half/2, r.Colour, 1.5)
 		}
-		c.rect(x.at(r.Q1), y-half, x.at(r.Q3)-x.at(r.Q1), 2*half, Colour(i), 0.45)
-		c.line(x.at(r.Median), y-half, x.at(r.Median), y+half, Colour(i), 3)
+		c.rect(x.at(r.Q1), y-half, x.at(r.Q3)-x.at(r.Q1), 2*half, r.Colour, 0.45)
+		c.line(x.at(r.Median), y-half, x.at(r.Median), y+half, r.Colour, 3)
 		c.text(width-14, y+4, end, ink, short(r.Median, 3))
 	}
 }
@@ -101,7 +101,7 @@ func (b Boxes) draw(c *canvas) {
 type Bars struct {
 	Title  string
 	Y      Axis
-	Series []string
+	Series []Key
 	Groups []Group
 	// Format writes a value above its bar, as in "%.1f".
 	Format string
@@ -132,7 +132,7 @@ func (b Bars) draw(c *canvas) {
 				continue
 			}
 			x := centre + (float64(j)-float64(len(g.Values))/2)*bar
-			c.rect(x+1, y.at(v), bar-2, a.bottom-y.at(v), Colour(j), 1)
+			c.rect(x+1, y.at(v), bar-2, a.bottom-y.at(v), b.Series[j].Colour, 1)
 			c.add(`<text x="%.1f" y="%.1f" text-anchor="middle" font-size="10.5" fill="%s">%s</text>`, x+bar/2, y.at(v)-4, ink, escape(fmt.Sprintf(b.Format, v)))
 		}
 	}

@@ -106,8 +106,8 @@ function draw() {
     pen.strokeStyle = film.colour;
     pen.stroke();
   }
-  const size = Math.min(3.5, Math.max(1.3, 2 * view.scale));
-  dots(clip.places, size, "#8a94a1");
+  const size = Math.min(3.5, Math.max(1.6, 2 * view.scale));
+  dots(clip.places, size, "#76818f");
   dots(control.map((v) => clip.places[v]), size + 2, "#1c2430");
   dots(data.map((v) => clip.places[v]), size + 4, "#fff");
   dots(data.map((v) => clip.places[v]), size + 3, film.colour);

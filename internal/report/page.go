@@ -42,9 +42,9 @@ type page struct {
 }
 
 type pageRow struct {
-	Name, Colour string
-	Holds        bool
-	Cells        []string
+	chart.Key
+	Holds bool
+	Cells []string
 }
 
 type pagePlot struct {
@@ -54,11 +54,11 @@ type pagePlot struct {
 }
 
 type film struct {
-	Name   string      `json:"name"`
-	Colour string      `json:"colour"`
-	SlotMS float64     `json:"slot_ms"`
-	Range  unit.Metres `json:"range_m"`
-	Clips  []Clip      `json:"clips"`
+	Name   string       `json:"name"`
+	Colour chart.Colour `json:"colour"`
+	SlotMS float64      `json:"slot_ms"`
+	Range  unit.Metres  `json:"range_m"`
+	Clips  []Clip       `json:"clips"`
 }
 
 func dataURL(mediaType, content string) template.URL {
@@ -90,9 +90,10 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		p.Title = filepath.Base(p.Title)
 	}
 	for i, row := range c.table(p.Columns, Column.Format)[1:] {
+		key := Key(c[i].Settings)
 		holds := c[i].Links > 0 && c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target
-		p.Rows = append(p.Rows, pageRow{row[0], chart.Colour(i), holds, row[1:]})
-		p.Films = append(p.Films, film{row[0], chart.Colour(i), milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...)})
+		p.Rows = append(p.Rows, pageRow{key, holds, row[1:]})
+		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...)})
 	}
 	for _, plot := range c.Plots() {
 		svg := template.HTML(plot.SVG) //nolint:gosec // chart escapes all text

@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 
+	"cpsd/cps"
 	"cpsd/internal/chart"
 	"cpsd/internal/sim"
 	"cpsd/internal/sim/score"
@@ -12,6 +13,18 @@ import (
 type Plot struct {
 	// Name makes its file name.
 	Name, Caption, SVG string
+}
+
+// Key gives a MAC its name, and the same colour in every plot.
+func Key(s sim.Settings) chart.Key {
+	colours := map[sim.MAC]chart.Colour{
+		sim.CPS: chart.Blue, sim.Plain: chart.Vermilion, sim.DCC: chart.Orange,
+		sim.AMAC: chart.Green, sim.VDDCP: chart.Pink, sim.OCPS: chart.Wine, sim.IOrder: chart.Grey,
+	}
+	if s.Election == cps.ONAMA {
+		colours[sim.CPS] = chart.Sky
+	}
+	return chart.Key{Name: s.Name(), Colour: colours[s.MAC]}
 }
 
 // Plots draws the comparison.
@@ -49,7 +62,7 @@ func (c Comparison) boxes(title string, x chart.Axis, of func(*sim.Result) score
 	plot := chart.Boxes{Title: title, X: x}
 	for i := range c {
 		d := of(&c[i].Result)
-		box := chart.Box{Name: c[i].Settings.Name(), Low: d.Percentile(1), Q1: d.Percentile(25), Median: d.Percentile(50), Q3: d.Percentile(75), High: d.Percentile(99)}
+		box := chart.Box{Key: Key(c[i].Settings), Low: d.Percentile(1), Q1: d.Percentile(25), Median: d.Percentile(50), Q3: d.Percentile(75), High: d.Percentile(99)}
 		if d.Count == 0 {
 			box.Low, box.Median, box.High = math.NaN(), math.NaN(), math.NaN()
 		}
@@ -62,7 +75,7 @@ func (c Comparison) byDistance(title string, of func(*sim.Result) ([]float64, []
 	x := chart.Axis{Label: "metres from sender to receiver", Include: []float64{0, float64(c[0].Settings.Range)}}
 	plot := chart.Lines{Title: title, X: x, Y: c.ratioAxis()}
 	for i := range c {
-		s := chart.Series{Name: c[i].Settings.Name()}
+		s := chart.Series{Key: Key(c[i].Settings)}
 		ratios, frames := of(&c[i].Result)
 		for bin, ratio := range ratios {
 			if frames[bin] > 0 {
@@ -77,7 +90,7 @@ func (c Comparison) byDistance(title string, of func(*sim.Result) ([]float64, []
 func (c Comparison) overTime() chart.Plot {
 	plot := chart.Lines{Title: "Reliability in time", X: chart.Axis{Label: "seconds", Include: []float64{0}}, Y: c.ratioAxis()}
 	for i := range c {
-		s := chart.Series{Name: c[i].Settings.Name()}
+		s := chart.Series{Key: Key(c[i].Settings)}
 		for _, part := range c[i].Series {
 			if part.SentHz > 0 {
 				s.Points = append(s.Points, chart.Point{X: part.FromS, Y: part.WorstBin})
