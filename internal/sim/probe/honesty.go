@@ -1,32 +1,31 @@
 package probe
 
 import (
-	"maps"
 	"slices"
+	"sort"
 	"time"
 
 	"cpsd/cps"
 	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/score"
 )
 
 // longestWindow is the longest of a link's report that can be checked.
 const longestWindow = time.Minute
 
-// A history is the times at which frames ended, oldest first.
-type history []time.Duration
-
-func (h history) since(t time.Duration) history {
-	i, _ := slices.BinarySearch(h, t)
-	return h[i:]
+// A sending is a data frame: when it ended, and the seats of the sampled nodes
+// that decoded it.
+type sending struct {
+	end     time.Duration
+	decoded seats
 }
 
-func (h history) with(t time.Duration) history {
-	if len(h) == cap(h) {
-		h = h.since(t - longestWindow)
-	}
-	return append(h, t)
+// A history is a vehicle's frames, oldest first.
+type history []sending
+
+// after is the index of the first frame that ended after t.
+func (h history) after(t time.Duration) int {
+	return sort.Search(len(h), func(i int) bool { return h[i].end > t })
 }
 
 // Started does nothing: a frame counts when it ends.
@@ -38,24 +37,36 @@ func (in *Inspector) Ended(f *air.Frame, arrivals []air.Arrival) {
 	if from == nil || f.Control {
 		return
 	}
-	from.sent = from.sent.with(f.End)
-	address := mac.Address(f.Sender)
+	frame := sending{end: f.End}
 	for i := range arrivals {
-		if to := in.subject(arrivals[i].Vehicle); to != nil && to.heard != nil && arrivals[i].Decoded {
-			to.heard[address] = to.heard[address].with(f.End)
+		if a := &arrivals[i]; a.Decoded && a.Vehicle.Index < len(in.seats) {
+			frame.decoded |= in.seats[a.Vehicle.Index]
 		}
 	}
+	if len(from.sent) == cap(from.sent) {
+		from.sent = from.sent[from.sent.after(f.End-longestWindow):]
+	}
+	from.sent = append(from.sent, frame)
 }
 
-func (in *Inspector) checkLinks(s *subject) {
-	maps.DeleteFunc(s.heard, func(from cps.Address, _ history) bool { return in.byAddress[from] == nil })
+// checkLinks counts the frames in each report's window, which ends with the
+// sender's newest record: a node cannot know what was sent after that.
+func (in *Inspector) checkLinks(s *subject, neighbors []cps.Neighbor) {
 	for _, l := range s.Node.Links() {
-		from, begins := in.byAddress[l.From], in.world.Now()-l.Window
-		if from == nil || l.Sent == 0 || l.Window > longestWindow {
+		from := in.byAddress[l.From]
+		i := slices.IndexFunc(neighbors, func(n cps.Neighbor) bool { return n.Address == l.From })
+		if from == nil || i < 0 || l.Sent == 0 || l.Window > longestWindow {
 			continue
 		}
-		if sent := len(from.sent.since(begins)); sent > 0 {
-			in.audit.add(l, float64(len(s.heard[l.From].since(begins)))/float64(sent))
+		ends := in.world.Now().Truncate(s.Slot) - neighbors[i].Age
+		frames, decoded := from.sent[from.sent.after(ends-l.Window):from.sent.after(ends)], 0
+		for _, f := range frames {
+			if f.decoded&in.seats[s.Vehicle.Index] != 0 {
+				decoded++
+			}
+		}
+		if len(frames) > 0 {
+			in.audit.add(l, float64(decoded)/float64(len(frames)))
 		}
 	}
 }

@@ -10,9 +10,12 @@ import (
 	"cpsd/internal/sim/world"
 )
 
-// About this many nodes are inspected. Listing the tables of all would take as
+// Up to this many nodes are inspected. Listing the tables of all would take as
 // long as the run.
 const sampleSize = 64
+
+// seats is a set of the places in the sample, a bit for each.
+type seats uint64
 
 // An Inspector is an air.Listener that compares nodes' beliefs with the truth.
 type Inspector struct {
@@ -22,6 +25,9 @@ type Inspector struct {
 	subjects  world.Table[*subject]
 	byAddress map[cps.Address]*subject
 	sample    []*subject
+	// seats holds each vehicle's one seat, or none.
+	seats world.Table[seats]
+	taken seats
 
 	radius, reach, known, conflicts, saving score.Histogram
 	ownError, nearError, neighborError      score.Histogram
@@ -33,8 +39,6 @@ type Inspector struct {
 type subject struct {
 	*mac.Core
 	sent history
-	// heard is by sender, and is nil outside the sample.
-	heard map[cps.Address]history
 }
 
 // NewInspector returns an inspector for a world that has yet to run.
@@ -49,17 +53,20 @@ func NewInspector(w *world.World, gnss *mac.GNSS, warmup, interval time.Duration
 func (in *Inspector) Join(c *mac.Core) {
 	s := &subject{Core: c}
 	in.subjects.Set(c.Vehicle, s)
+	in.seats.Set(c.Vehicle, 0)
 	in.byAddress[mac.Address(c.Vehicle)] = s
-	if world.Scramble(c.Vehicle.Serial)%uint64(len(in.world.Vehicles())) < sampleSize {
-		s.heard = map[cps.Address]history{}
-		in.sample = append(in.sample, s)
+	if len(in.sample) < sampleSize && world.Scramble(c.Vehicle.Serial)%uint64(len(in.world.Vehicles())) < sampleSize {
+		lowestFree := ^in.taken & (in.taken + 1)
+		in.seats.Set(c.Vehicle, lowestFree)
+		in.sample, in.taken = append(in.sample, s), in.taken|lowestFree
 	}
 }
 
 // Leave forgets a vehicle.
 func (in *Inspector) Leave(v *world.Vehicle) {
 	if s := in.subject(v); s != nil {
-		in.subjects[v.Index] = nil
+		in.taken &^= in.seats[v.Index]
+		in.subjects[v.Index], in.seats[v.Index] = nil, 0
 		delete(in.byAddress, mac.Address(v))
 		in.sample = slices.DeleteFunc(in.sample, func(o *subject) bool { return o == s })
 	}
@@ -87,17 +94,18 @@ func (in *Inspector) inspect() bool {
 		if status.Receivers > 0 {
 			in.saving.Add(1 - float64(status.Signalled)/float64(status.Receivers))
 		}
-		in.checkTracks(s, in.gnss.Point(status.Position))
-		in.checkLinks(s)
+		neighbors := s.Node.Neighbors()
+		in.checkTracks(s, in.gnss.Point(status.Position), neighbors)
+		in.checkLinks(s, neighbors)
 	}
 	return true
 }
 
-func (in *Inspector) checkTracks(s *subject, believed world.Point) {
+func (in *Inspector) checkTracks(s *subject, believed world.Point, neighbors []cps.Neighbor) {
 	now := in.world.Now()
 	own := s.Vehicle.At(now)
 	in.ownError.Add(float64(own.To(believed)))
-	for _, n := range s.Node.Neighbors() {
+	for _, n := range neighbors {
 		other := in.byAddress[n.Address]
 		if other == nil {
 			continue
