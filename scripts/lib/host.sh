@@ -14,25 +14,40 @@ die() {
 	exit 125
 }
 
+# missing_packages NAME... prints those that are not installed.
+missing_packages() {
+	local name installed
+	installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+	for name; do
+		grep -qxF "installed $name" <<<"$installed" || echo "$name"
+	done
+}
+
 # need_packages NAME... installs those of the Debian packages that are missing.
 # Nothing else in the scripts uses sudo.
 need_packages() {
-	local name missing=() sudo=() installed
 	command -v dpkg-query >/dev/null || die "this needs Debian, for its kernel and these packages: $*"
-	installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
-	for name; do
-		grep -qxF "installed $name" <<<"$installed" || missing+=("$name")
-	done
-	((${#missing[@]})) || return 0
-	if ((EUID != 0)); then
-		command -v sudo >/dev/null || die "as root, run: apt-get install ${missing[*]}"
-		sudo=(sudo)
+	[[ $(missing_packages "$@") ]] || return 0
+	mkdir -p "$cache"
+	{
+		flock 9
+		# Another script may have installed them while this one waited.
+		local missing
+		mapfile -t missing < <(missing_packages "$@")
+		((${#missing[@]} == 0)) || install_packages "${missing[@]}" 9>&-
+	} 9>"$cache/packages.lock"
+}
+
+install_packages() {
+	local sudo=()
+	((EUID == 0)) || sudo=(sudo)
+	say "installing Debian packages${sudo:+ with sudo}: $*"
+	if ((EUID != 0)) && ! { command -v sudo >/dev/null && sudo apt-get --version >/dev/null; }; then
+		die "sudo is missing, or did not let us in. As root, run: apt-get install --no-install-recommends $*"
 	fi
-	say "installing Debian packages${sudo:+ with sudo}: ${missing[*]}"
 	local apt=("${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0)
 	"${apt[@]}" update >&2 || say "apt-get update failed; trying with the lists at hand"
-	"${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null ||
-		die "apt-get could not install: ${missing[*]}"
+	"${apt[@]}" install -y --no-install-recommends "$@" </dev/null >/dev/null || die "apt-get could not install: $*"
 }
 
 # own_apt PROGRAM DIR ARGUMENT... runs apt-get or apt-cache on package lists in

@@ -2,7 +2,7 @@
 # Debian's kernel for QEMU, unpacked into the cache and never installed.
 # Source host.sh first.
 
-vm_packages=(qemu-system-x86 busybox-static kmod cpio xz-utils iproute2 iw gpsd iputils-ping iperf3)
+vm_packages=(qemu-system-x86 busybox-static kmod cpio xz-utils iproute2 iw gpsd iputils-ping iperf3 procps)
 
 # need_kernel sets kernel_dir, kernel_image and kernel_release. The directory
 # holds lib/modules/RELEASE and lib/firmware (the regulatory database).
