@@ -111,9 +111,13 @@ type Config struct {
 		Level  slog.Level
 		Format LogFormat
 	}
-	// Testbed.Stretch is how many times slower than the system clock the
-	// protocol's time runs: slots, airtime and all.
-	Testbed struct{ Stretch int }
+	Testbed struct {
+		// Stretch is how many times slower than the system clock the protocol's
+		// time runs: slots, airtime and all.
+		Stretch int
+		// Airtime says that a medium gives the frames of hwsim radios their airtime.
+		Airtime bool
+	}
 }
 
 // Default returns the configuration of the default file.

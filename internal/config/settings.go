@@ -72,6 +72,7 @@ func (c *Config) settings() []setting {
 		{"log.format", onRestart, choice(&c.Log.Format, LogText, LogJSON)},
 
 		{"testbed.stretch", onRestart, whole(&c.Testbed.Stretch, 1, 100, "")},
+		{"testbed.airtime", onRestart, boolean(&c.Testbed.Airtime)},
 	}
 }
 

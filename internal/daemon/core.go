@@ -19,6 +19,8 @@ type core struct {
 func (d *daemon) renew(address cps.Address) error {
 	cfg := d.cfg.Core()
 	cfg.Address, cfg.Seed = address, rand.Uint64()
+	// The driver is known by the time that the address is.
+	cfg.NoAirtime = len(d.radios) > 0 && d.dataRadio().State().Driver == "mac80211_hwsim" && !d.cfg.Testbed.Airtime
 	node, err := cps.NewNode(cfg)
 	if err != nil {
 		return err

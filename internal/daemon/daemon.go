@@ -99,11 +99,15 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	closing := func(c io.Closer) { err = errors.Join(err, c.Close()) }
 
 	// What a second cpsd would find taken comes first, so that it disturbs nothing.
+	_, absent := os.Lstat(d.cfg.Control.Socket)
 	server, err := control.Listen(d.cfg.Control.Socket, d.cfg.Control.Group)
 	if err != nil {
 		return err
 	}
 	defer closing(server)
+	if absent == nil {
+		d.note("unclean_exit", "the cpsd before this one did not end cleanly", "unless it was killed on purpose, see its log")
+	}
 	defer func() { err = errors.Join(err, d.closeRadios()) }()
 	if err := d.openRadios(); err != nil {
 		return err

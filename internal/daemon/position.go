@@ -13,6 +13,9 @@ const (
 	// maxFixLag is how far a fix's time may be from its arrival. Receivers take
 	// up to a second, and in a leap second the clocks differ by one more.
 	maxFixLag = 2500 * time.Millisecond
+	// Old fixes come in a burst after gpsd or we have been held up. Those that
+	// go on coming for longer than backlogTime are new, and wrongly dated.
+	backlogTime = 500 * time.Millisecond
 	// rollover is the span of GPS's ten-bit week number: 19.6 years.
 	rollover = 1024 * 7 * 24 * time.Hour
 )
@@ -21,6 +24,8 @@ const (
 type locator struct {
 	// gpsLag is how far the last fix's time was behind the system clock.
 	gpsLag time.Duration
+	// oddSince is when fixes began to come whose times are too far off.
+	oddSince time.Time
 	// badFixes is the core's count at the last review.
 	badFixes uint64
 }
@@ -31,10 +36,14 @@ func (d *daemon) takeFix(fix gpsd.Fix) {
 	at := fix.Arrival
 	if d.gpsLag = 0; !fix.Time.IsZero() {
 		lag := fix.Arrival.Round(0).Sub(fix.Time)
-		if age := lag - lag.Round(rollover); age.Abs() <= maxFixLag {
-			at = at.Add(-max(age, 0))
-		} else if d.behind(time.Now()) {
-			return // it has waited in the socket, and a newer one follows
+		switch age := lag - lag.Round(rollover); {
+		case age.Abs() <= maxFixLag:
+			at, d.oddSince = at.Add(-max(age, 0)), time.Time{}
+		case d.oddSince.IsZero():
+			d.oddSince = fix.Arrival
+			return
+		case fix.Arrival.Sub(d.oddSince) < backlogTime:
+			return
 		}
 		d.gpsLag = lag
 	}

@@ -100,7 +100,7 @@ func (b *Bed) Add(spec Spec) *Node {
 	n.PlugRadio()
 	n.settings = Settings{
 		"interface": Radio, "frequency": 5900, "radio.width": b.options.Width,
-		"clock.trust": true, "control.socket": n.Socket, "testbed.stretch": b.options.Stretch,
+		"clock.trust": true, "control.socket": n.Socket, "testbed.stretch": b.options.Stretch, "testbed.airtime": true,
 	}
 	if spec.SecondRadio {
 		second := n.Address
