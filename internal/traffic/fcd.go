@@ -25,6 +25,7 @@ type fcdParser struct {
 	depth  int
 	rooted bool
 	roster roster
+	attrs  []xml.Attr // kept only for its room
 
 	steps       int
 	first, last time.Duration
@@ -49,6 +50,14 @@ func newFCDParser(name string, text io.Reader) *fcdParser {
 
 func (p *fcdParser) at(line int, err error) error { return fmt.Errorf("%s:%d: %w", p.name, line, err) }
 
+func (p *fcdParser) locate() {
+	line, _ := p.xml.InputPos()
+	p.line = line + p.input.skippedLines
+}
+
+// offset is how many bytes of XML have been read.
+func (p *fcdParser) offset() int64 { return p.xml.InputOffset() + p.input.skippedBytes }
+
 // next returns the next step, or io.EOF at the end of a sound trace.
 func (p *fcdParser) next() (rawStep, error) {
 	step, err := p.parse()
@@ -62,7 +71,7 @@ func (p *fcdParser) parse() (rawStep, error) {
 	var step rawStep
 	inStep := false
 	for {
-		p.line, _ = p.xml.InputPos()
+		p.locate()
 		p.input.renew()
 		token, err := p.xml.Token()
 		if err != nil {
@@ -93,18 +102,20 @@ func (p *fcdParser) parse() (rawStep, error) {
 			case name == "timestep" || name == "vehicle":
 				err = fmt.Errorf("<%s> is out of place: each <vehicle> belongs in a <timestep>, and that in <fcd-export>", name)
 			}
-			if err != nil {
-				return step, err
-			}
 		case xml.EndElement:
 			if p.depth--; inStep && p.depth == 1 {
 				return step, nil
+			} else if inStep && p.depth == 2 {
+				err = p.plainVehicles(&step)
 			}
+		}
+		if err != nil {
+			return step, err
 		}
 	}
 }
 
-const howToRecord = "record one with sumo --fcd-output FILE"
+const howToRecord = "record one with sumo --fcd-output FILE.xml"
 
 func (p *fcdParser) strayText() error {
 	if p.rooted {
@@ -128,7 +139,7 @@ func (p *fcdParser) root(name string) error {
 
 // explain words the decoder's error. It returns io.EOF only for a sound trace.
 func (p *fcdParser) explain(err error) error {
-	p.line, _ = p.xml.InputPos()
+	p.locate()
 	syntax, isSyntax := errors.AsType[*xml.SyntaxError](err)
 	_, isCorrupt := errors.AsType[flate.CorruptInputError](err)
 	switch {

@@ -32,6 +32,9 @@ func decode(r io.Reader) (io.Reader, error) {
 type tagLimiter struct {
 	r    *bufio.Reader
 	left int
+	// These count what was read past the decoder.
+	skippedLines int
+	skippedBytes int64
 }
 
 var errLongTag = fmt.Errorf("a tag, comment or run of text is longer than the limit of %d MiB: is this a trace?", maxTagBytes>>20)
@@ -49,3 +52,16 @@ func (l *tagLimiter) ReadByte() (byte, error) {
 }
 
 func (l *tagLimiter) Read(p []byte) (int, error) { return l.r.Read(p) }
+
+// buffered returns the text that can be had without waiting.
+func (l *tagLimiter) buffered() []byte {
+	text, _ := l.r.Peek(l.r.Buffered()) // cannot fail
+	return text
+}
+
+// skip keeps n of the buffered bytes from the decoder.
+func (l *tagLimiter) skip(n int) {
+	l.skippedLines += bytes.Count(l.buffered()[:n], []byte{'\n'})
+	l.skippedBytes += int64(n)
+	_, _ = l.r.Discard(n) // cannot fail
+}

@@ -73,7 +73,7 @@ func checkedTrace(f *os.File, units Coordinates, need time.Duration) (*trace, er
 // check reads on, and returns the trace's length if it met the end.
 func (t *trace) check(need time.Duration) (time.Duration, error) {
 	var length time.Duration
-	for need == 0 || length < need || t.parser.xml.InputOffset() < checkBytes {
+	for need == 0 || length < need || t.parser.offset() < checkBytes {
 		step, err := t.Next()
 		if errors.Is(err, io.EOF) {
 			return length, nil

@@ -9,8 +9,11 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
@@ -236,10 +239,19 @@ func checkSteps(t *testing.T, steps []Step) {
 	}
 }
 
+// FuzzTrace also holds the fast path to encoding/xml, which gets every tag of
+// a parser that is fed a byte at a time.
 func FuzzTrace(f *testing.F) {
+	const car = `<vehicle id="a" x="8.000001" y="50.000001" speed="9"/>`
 	f.Add([]byte(sample))
 	f.Add([]byte(zipped(sample)))
-	f.Add([]byte(traceOf(`<vehicle id="a" x="8.000001" y="50.000001" speed="9"/>`, `<vehicle id="a" x="8.000101" y="50.000001" speed="9"/>`)))
+	f.Add([]byte(traceOf(car, `<vehicle id="a" x="8.000101" y="50.000001" speed="9"/>`)))
+	for _, second := range []string{
+		`<vehicle id="b" x="900" y="-1.5" angle="90.00" lane="e_0"/>`, `<vehicle id="b&amp;" x="900" y="0"/>`, `<vehicle id="b>" x="900" y="0"/>`,
+		`<vehicle id="b" x="NaN" y="0"/>`, `<vehicle id="b" x="900" y="0" ="1"/>`, `<vehicles id="b" x="900" y="0"/>`, car,
+	} {
+		f.Add([]byte(traceOf(car+"\n\n "+second+"\n", car, "\n<vehicle/>")))
+	}
 	f.Fuzz(func(t *testing.T, content []byte) {
 		s, err := readTrace("fuzz", bytes.NewReader(content), Detect)
 		if err == nil {
@@ -250,5 +262,27 @@ func FuzzTrace(f *testing.F) {
 		if err != nil && !strings.HasPrefix(err.Error(), "fuzz:") {
 			t.Fatalf("no file name in %q", err)
 		}
+
+		fast, slow := newFCDParser("fuzz", bytes.NewReader(content)), newFCDParser("fuzz", iotest.OneByteReader(bytes.NewReader(content)))
+		for err = nil; err == nil; {
+			var got rawStep
+			got, err = fast.next()
+			want, wantErr := slow.next()
+			if !reflect.DeepEqual(got, want) || fmt.Sprint(err) != fmt.Sprint(wantErr) {
+				t.Fatalf("got %v, %v\nwant %v, %v", got, err, want, wantErr)
+			}
+		}
 	})
+}
+
+func BenchmarkTrace(b *testing.B) {
+	var step strings.Builder
+	for i := range 250 {
+		fmt.Fprintf(&step, "\n        <vehicle id=\"car.%d\" x=\"%d.64\" y=\"8.00\" angle=\"270.00\" speed=\"25.82\" lane=\"west_0\"/>", i, 12*i)
+	}
+	text := traceOf(slices.Repeat([]string{step.String()}, 120)...)
+	b.SetBytes(int64(len(text)))
+	for b.Loop() {
+		must(drain(must(readTrace("highway", strings.NewReader(text), Detect))))
+	}
 }

@@ -16,6 +16,9 @@ const maxSeconds = 4e9
 
 // bearing brings an angle between 0 and 360.
 func bearing(d unit.Degrees) unit.Degrees {
+	if d >= 0 && d < 360 {
+		return d
+	}
 	return unit.Degrees(math.Mod(math.Mod(float64(d), 360)+360, 360))
 }
 
