@@ -81,3 +81,10 @@ build_programs() {
 		for package; do cp "$built/${package##*/}" "$dir/" || exit; done
 	) 9>"$built.lock" || die "the build failed"
 }
+
+# go_tool PACKAGE@VERSION ARGUMENT... runs a Go program that is not in our go.mod.
+go_tool() {
+	local package=${1%@*} dir=$cache/tools/${1##*/}
+	[[ -x $dir/${package##*/} ]] || GOBIN=$dir go install "$1"
+	"$dir/${package##*/}" "${@:2}"
+}
