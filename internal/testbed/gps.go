@@ -84,7 +84,7 @@ func (g *GPS) feed(conn *net.UDPConn, stop <-chan struct{}) {
 		g.mu.Unlock()
 		if !fix.Mute {
 			// Like a serial line, it does not matter whether anyone reads.
-			_, _ = conn.WriteToUDP(fix.nmea(), &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: nmeaPort})
+			_, _ = conn.WriteToUDP(fix.NMEA(), &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: nmeaPort})
 		}
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"cpsd/unit"
 )
 
-// nmea returns the fix as the two NMEA 0183 sentences that every receiver sends.
-func (f Fix) nmea() []byte {
+// NMEA returns the fix as the two NMEA 0183 sentences that every receiver sends.
+func (f Fix) NMEA() []byte {
 	clock, date := f.Time.UTC().Format("150405.00"), f.Time.UTC().Format("020106")
 	if f.Lost {
 		return append(sentence("GPGGA,%s,,,,,0,00,99.9,,M,,M,,", clock), sentence("GPRMC,%s,V,,,,,,,%s,,,N", clock, date)...)
