@@ -106,7 +106,7 @@ func (g *Gate) Counts() Counts {
 type Progress struct {
 	// Frames and Beacons were handed to the card. Broadcasts are among the first.
 	Frames, Broadcasts, Beacons uint64
-	// Turns changes whenever the gate's thread works, and after each Commit.
+	// Turns changes whenever the gate's thread works, and at least twice a second.
 	Turns uint32
 }
 

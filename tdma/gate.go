@@ -37,6 +37,8 @@ type Gate struct {
 	beacons ring
 	planned [maxBeacons]beacon
 	open    atomic.Bool
+	// news says that the thread's sleep may now be too long.
+	news bool
 
 	tally
 	hand
@@ -70,6 +72,8 @@ func (g *Gate) Grant(w Window) {
 		g.granted[g.grants.tail.Load()%maxGrants] = w
 		g.grants.tail.Add(1)
 	}
+	// With nothing to send, the thread need only clear out the grants that have passed.
+	g.news = g.news || g.queue.length() > 0 || g.grants.length() > maxGrants/2
 }
 
 // Plan copies a beacon, to be handed over at the start of w if it can still end
@@ -83,10 +87,16 @@ func (g *Gate) Plan(f Frame, w Window) {
 	b.fill(f, w.Start)
 	b.end = w.End
 	g.beacons.tail.Add(1)
+	g.news = true
 }
 
 // Commit has the gate's thread look at what was granted and planned.
-func (g *Gate) Commit() { g.wake() }
+func (g *Gate) Commit() {
+	if g.news {
+		g.news = false
+		g.wake()
+	}
+}
 
 // Revoke takes back the slots granted and the beacons planned. Call it when the clock has stepped, too.
 func (g *Gate) Revoke() {
@@ -97,4 +107,4 @@ func (g *Gate) Revoke() {
 
 // SetOpen says whether data goes out at once, regardless of slots, as in plain
 // 802.11p. It takes effect by the next Commit.
-func (g *Gate) SetOpen(open bool) { g.open.Store(open) }
+func (g *Gate) SetOpen(open bool) { g.news = g.open.Swap(open) != open || g.news }

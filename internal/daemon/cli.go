@@ -3,17 +3,14 @@ package daemon
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
 
 	"github.com/alecthomas/kong"
-	"github.com/coreos/go-systemd/v22/journal"
 
 	"cpsd/internal/config"
+	"cpsd/internal/manual"
 	"cpsd/internal/version"
 )
 
@@ -35,7 +32,7 @@ type CLI struct {
 // Main runs cpsd until a signal ends it, and returns its exit status.
 func Main(args []string) int {
 	var cli CLI
-	parser := kong.Must(&cli, kong.Name("cpsd"), kong.Description(Description), kong.Vars{"version": "cpsd " + version.String()})
+	parser := kong.Must(&cli, kong.Name("cpsd"), kong.Description(Description), kong.Vars{"version": "cpsd " + version.String()}, manual.Option())
 	if _, err := parser.Parse(args); err != nil {
 		parser.Errorf("%v (see cpsd --help)", err)
 		return exitUsage
@@ -51,7 +48,7 @@ func Main(args []string) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(os.Stderr, "cpsd:", err)
+	printFailure(err)
 	notifyStatus("failed: " + err.Error())
 	if _, bad := errors.AsType[*config.Error](err); bad {
 		return exitConfig
@@ -65,20 +62,4 @@ func run(ctx context.Context, path string, reloads <-chan os.Signal) error {
 		return err
 	}
 	return d.run(ctx, linux, reloads)
-}
-
-func newLogger(w io.Writer, format config.LogFormat, level slog.Leveler) *slog.Logger {
-	options := &slog.HandlerOptions{Level: level}
-	if format == config.LogJSON {
-		return slog.New(slog.NewJSONHandler(w, options))
-	}
-	if toJournal, _ := journal.StderrIsJournalStream(); toJournal {
-		options.ReplaceAttr = func(_ []string, a slog.Attr) slog.Attr {
-			if a.Key == slog.TimeKey {
-				return slog.Attr{} // the journal has its own
-			}
-			return a
-		}
-	}
-	return slog.New(slog.NewTextHandler(w, options))
 }

@@ -63,7 +63,7 @@ func load(path string, log io.Writer) (*daemon, error) {
 	}
 	d := &daemon{
 		path: path, cfg: cfg, keys: keys, started: time.Now(),
-		timing:    tdma.Timing{Slot: cfg.Schedule.Slot, Width: cfg.Radio.Width, Rate: cfg.Radio.Rate},
+		timing:    cfg.Timing(),
 		clock:     tdma.Clock{Offset: cfg.Clock.Offset, Stretch: cfg.Testbed.Stretch},
 		queueRoom: max(cfg.Queue.Length, minQueueRoom),
 	}
@@ -116,7 +116,6 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 		return err
 	}
 	defer closing(d.tap)
-	d.overflowsBefore, _ = d.tap.Overflows() // tendTAP reports a failure
 
 	d.gate = tdma.NewGate(tdma.GateConfig{
 		Access: d.clock.Real(d.timing.Access()), Guard: d.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: d.queueRoom},

@@ -11,7 +11,6 @@ import (
 	"cpsd/internal/tap"
 	"cpsd/ocb"
 	"cpsd/tdma"
-	"cpsd/unit"
 )
 
 // tendInterval is how often the radios are checked and mended.
@@ -44,8 +43,7 @@ type radio interface {
 // A device is a tap.Device.
 type device interface {
 	io.ReadWriteCloser
-	SetAddress([6]byte) error
-	Overflows() (uint64, error)
+	Tend(address [6]byte) (overflows uint64, err error)
 }
 
 // A station is a radio, with what the daemon knows of it.
@@ -63,24 +61,21 @@ func (d *daemon) beaconRadio() *station { return d.radios[len(d.radios)-1] }
 
 // openRadios opens the radios, and fails if one is another cpsd's.
 func (d *daemon) openRadios() error {
-	c := d.cfg.Radio
-	path := ocb.Path(c.SendPath)
-	if c.SendPath == config.PathAuto {
-		path = ocb.PathAuto
+	wanted := d.cfg.Radios()
+	if !d.scheduled() {
+		wanted = wanted[:1] // there are no beacons
 	}
-	open := func(name string, frequency unit.MHz) error {
-		r, err := d.host.openRadio(ocb.Config{Interface: name, Frequency: frequency, Width: c.Width, Rate: c.Rate, Power: c.Power, Path: path})
+	for _, c := range wanted {
+		r, err := d.host.openRadio(c)
 		if err == nil {
-			d.radios = append(d.radios, &station{radio: r, name: name})
+			d.radios = append(d.radios, &station{radio: r, name: c.Interface})
 			err = r.Tend()
 		}
-		_, err = d.sort(err)
-		return err
+		if _, err := d.sort(err); err != nil {
+			return err
+		}
 	}
-	if err := open(d.cfg.Interface, d.cfg.Frequency); err != nil || c.ControlInterface == "" || d.cfg.MAC == config.CSMA {
-		return err
-	}
-	return open(c.ControlInterface, c.ControlFrequency)
+	return nil
 }
 
 // sort tells a radio's problem that can be waited out from an error that cannot.
@@ -160,22 +155,15 @@ func (d *daemon) tendRadio(s *station) error {
 
 func (d *daemon) tendTAP() error {
 	address := d.dataRadio().State().Address
-	var known bool
-	d.locked(func() { known = address == d.address })
-	if !known {
-		if err := d.tap.SetAddress(address); err != nil {
-			return fmt.Errorf("giving the TAP device the radio's address: %w", err)
-		}
-	}
-	overflows, err := d.tap.Overflows()
+	overflows, err := d.tap.Tend(address)
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if err != nil {
-		d.note("tap_unreadable", fmt.Sprintf("cannot read the counters of %s: %v", d.cfg.TAP.Name, err), "")
+		d.note("tap_unreadable", fmt.Sprintf("cannot look after %s: %v", d.cfg.TAP.Name, err), "")
 	} else {
-		d.overflows = overflows - d.overflowsBefore
+		d.overflows = overflows
 	}
-	if !known {
+	if address != d.address {
 		return d.renew(address)
 	}
 	return nil

@@ -31,9 +31,9 @@ func isBeacon(frame []byte) bool { return binary.BigEndian.Uint16(frame[typeAt:]
 type traffic struct {
 	// The frames that applications sent, and that were not queued.
 	tooLong, malformed, unheld, stale, radioDown uint64
-	// overflows were lost in the TAP device since overflowsBefore.
-	overflows, overflowsBefore uint64
-	beaconsLost                uint64
+	// overflows were lost in the TAP device.
+	overflows   uint64
+	beaconsLost uint64
 	// The frames that were heard.
 	received, forOthers, otherChannel, tapDown uint64
 
@@ -80,7 +80,9 @@ func (d *daemon) offer(frame []byte, now time.Time) {
 	case d.discarding:
 		d.unheld++
 	default:
-		d.gate.Enqueue(tdma.Frame{Socket: socket, Bytes: wire, Airtime: d.clock.Real(d.timing.Airtime(payload)), Broadcast: isGroup(frame)})
+		// Neighbours credit a frame to its source, so one under another address must not count as sent.
+		measured := isGroup(frame) && cps.Address(frame[sourceAt:]) == d.address
+		d.gate.Enqueue(tdma.Frame{Socket: socket, Bytes: wire, Airtime: d.clock.Real(d.timing.Airtime(payload)), Broadcast: measured})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/control"
+	"cpsd/internal/phrase"
 	"cpsd/ocb"
 )
 
@@ -68,7 +69,7 @@ func (d *daemon) judgeDaemon(f *findings, now time.Time) {
 func judgeNeighbours(links control.LinkCounts, strangers []control.Stranger) []control.Problem {
 	var f findings
 	if short := links.Below + links.Unattainable; short > 0 {
-		detail := fmt.Sprintf("delivery is below the target on %s into this node", plural(short, "link"))
+		detail := fmt.Sprintf("delivery is below the target on %s into this node", phrase.Count(short, "link"))
 		if links.Unattainable > 0 {
 			detail += fmt.Sprintf(", and on %d of them no larger region would help", links.Unattainable)
 		}
@@ -77,17 +78,10 @@ func judgeNeighbours(links control.LinkCounts, strangers []control.Stranger) []c
 	for _, s := range strangers {
 		// The vote on the clock and the shared address have words of their own.
 		if s.Reason != cps.OtherClock && s.Reason != cps.OwnAddress {
-			f.warn("strangers", fmt.Sprintf("%s is heard and cannot be scheduled with (%s): %s", s.Address, s.Reason, s.Detail),
-				"give all nodes the same slot, channel, keys and version of cpsd")
+			detail, cure := phrase.Stranger(&s)
+			f.warn(phrase.StrangersReason, detail, cure)
 			break
 		}
 	}
 	return f.warnings
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -3,9 +3,9 @@
 package tap
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 
 	"github.com/vishvananda/netlink"
@@ -17,7 +17,9 @@ const clonePath = "/dev/net/tun"
 // A Device is an attached TAP device. Each Read and Write is one Ethernet frame.
 type Device struct {
 	*os.File
-	index int
+	links         *netlink.Handle
+	index         int
+	droppedBefore uint64
 }
 
 // Open attaches to the named device, making it if need be, and brings it up.
@@ -30,12 +32,17 @@ func Open(name string, mtu int) (*Device, error) {
 		_ = unix.Close(fd)
 		return nil, explain(name, err)
 	}
+	links, err := netlink.NewHandle(unix.NETLINK_ROUTE)
+	if err != nil {
+		_ = unix.Close(fd)
+		return nil, explain(name, err)
+	}
 	// The poller takes the descriptor only now: before it is attached it polls as an error.
-	d := &Device{File: os.NewFile(uintptr(fd), name)}
-	link, err := netlink.LinkByName(name)
+	d := &Device{File: os.NewFile(uintptr(fd), name), links: links}
+	link, err := links.LinkByName(name)
 	if err == nil {
-		d.index = link.Attrs().Index
-		err = errors.Join(netlink.LinkSetMTU(link, mtu), netlink.LinkSetUp(link))
+		d.index, d.droppedBefore = link.Attrs().Index, link.Attrs().Statistics.TxDropped
+		err = errors.Join(links.LinkSetMTU(link, mtu), links.LinkSetUp(link))
 	}
 	if err != nil {
 		_ = d.Close()
@@ -69,22 +76,23 @@ func explain(name string, err error) error {
 	return fmt.Errorf("cannot set up %s (%w): %s", name, err, cure)
 }
 
-// SetAddress gives the device a MAC address. It leaves alone one that has it
-// already, since a change empties the neighbour table.
-func (d *Device) SetAddress(address [6]byte) error {
-	link, err := netlink.LinkByIndex(d.index)
-	if err != nil || link.Attrs().HardwareAddr.String() == net.HardwareAddr(address[:]).String() {
-		return err
-	}
-	return netlink.LinkSetHardwareAddr(link, address[:])
-}
-
-// Overflows returns the kernel's count of frames that applications sent and
-// that were never read, over the device's whole life.
-func (d *Device) Overflows() (uint64, error) {
-	link, err := netlink.LinkByIndex(d.index)
+// Tend keeps the device at a MAC address, unless that is zero, for udev gives a
+// new device one of its own. It returns the kernel's count of the frames that
+// applications have sent since Open, and that were never read.
+func (d *Device) Tend(address [6]byte) (overflows uint64, err error) {
+	link, err := d.links.LinkByIndex(d.index)
 	if err != nil {
 		return 0, err
 	}
-	return link.Attrs().Statistics.TxDropped, nil
+	// Even a change to the same address would empty the neighbour table.
+	if address != [6]byte{} && !bytes.Equal(link.Attrs().HardwareAddr, address[:]) {
+		err = d.links.LinkSetHardwareAddr(link, address[:])
+	}
+	return link.Attrs().Statistics.TxDropped - d.droppedBefore, err
+}
+
+// Close detaches from the device, which stays.
+func (d *Device) Close() error {
+	d.links.Close()
+	return d.File.Close()
 }
