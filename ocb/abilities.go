@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"cpsd/ocb/internal/nl80211"
 	"cpsd/unit"
@@ -17,6 +19,8 @@ type abilities struct {
 	driver, country string
 	// rawMode says that ath10k was loaded so that it takes whole 802.11 frames.
 	rawMode bool
+	// chip is the card's PCI device ID, or zero on another bus.
+	chip uint64
 }
 
 func (h *host) abilities(c card) (abilities, *Problem) {
@@ -28,7 +32,22 @@ func (h *host) abilities(c card) (abilities, *Problem) {
 	country, _ := h.wifi.Country(c.Wiphy)
 	const ath10k = "/sys/module/ath10k_core/parameters"
 	raw := setting(ath10k, "cryptmode") == "1" || setting(ath10k, "frame_mode") == "0" || setting(ath10k, "rawmode") == "Y"
-	return abilities{w, driverOf(c.Name), country, raw}, nil
+	chip, _ := strconv.ParseUint(setting("/sys/class/net", c.Name, "device/device"), 0, 16)
+	return abilities{w, driverOf(c.Name), country, raw, chip}, nil
+}
+
+// holdback is how long the card sits on a frame that it has received, in case
+// another follows. Uncorrected, it would make every neighbour's clock seem
+// late. The figures are rimt_last in ath9k's hw.c.
+func (a abilities) holdback() time.Duration {
+	const ar9300 = 0x30 // the first of the later chips, which the systems on a chip are too
+	switch {
+	case a.driver != "ath9k":
+		return 0
+	case a.chip != 0 && a.chip < ar9300:
+		return 250 * time.Microsecond
+	}
+	return 500 * time.Microsecond
 }
 
 func (a abilities) isAth10k() bool { return strings.HasPrefix(a.driver, "ath10k") }
@@ -56,7 +75,7 @@ func (a abilities) judgeDriver(cfg Config) Finding {
 		return f.fail(Unsupported, "the driver "+a.driver+" has no monitor mode, on which frames are received", "use an ath9k card")
 	case a.isAth10k() && a.path(cfg) == PathInject && !a.rawMode:
 		return f.fail(Unsupported, "ath10k is not in raw mode, which injection needs",
-			"put `options ath10k_core frame_mode=0 cryptmode=1` in /etc/modprobe.d/ath10k.conf, and reboot")
+			"put `options ath10k_core frame_mode=0 cryptmode=1` in /etc/modprobe.d/ath10k.conf, and reboot; the firmware's features in `dmesg` must include raw-mode")
 	case a.isAth10k():
 		return f.warn(Unsupported, "ath10k leaves the rate to its firmware, so frames may outlast their slots", cureSelftest)
 	case a.driver != "ath9k" && a.driver != "mac80211_hwsim":
@@ -87,6 +106,11 @@ func (a abilities) judgeWidth(cfg Config) Finding {
 	if cfg.Width == 10 && !a.TenMHz {
 		return f.fail(Unsupported, "the driver "+a.driver+" offers no 10 MHz channels on this kernel", "set a width of 20 MHz on every node, or use an ath9k card on a kernel that has them")
 	}
+	// mac80211 never asks for the short backoff slot in OCB mode, and only at 20 MHz does ath9k heed that.
+	if cfg.Width == 20 && a.driver == "ath9k" && a.path(cfg) == PathOCB {
+		return f.warn(Unsupported, "in OCB mode at 20 MHz ath9k backs off for up to 436 µs, not 205, so frames may outlast their slots",
+			fmt.Sprintf("choose the send path %q, or a width of 10 MHz", PathInject))
+	}
 	return f
 }
 
@@ -99,7 +123,7 @@ func (a abilities) judgeRules(cfg Config) Finding {
 	case "00", "":
 		domain, cure = "the world regulatory domain (no country is set)", "set your country with `iw reg set CC`"
 	case "97", "98", "99": // the kernel's codes for rules of a driver's own, or of two countries at once
-		domain = "the card's regulatory domain"
+		domain, cure = "the card's regulatory domain", "the card brings rules of its own, which `iw reg get` shows and `iw reg set` can only narrow"
 	}
 	open := a.open(cfg)
 	if cfg.Frequency == 0 {

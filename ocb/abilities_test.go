@@ -17,10 +17,12 @@ func TestJudgementOfCards(t *testing.T) {
 		{Frequency: 5825, No20MHz: true, MaxPower: 14}, {Frequency: 5865, Disabled: true},
 	}
 	card := func(driver string, ocb, tenMHz, raw bool) abilities {
-		return abilities{nl80211.Wiphy{OCB: ocb, Monitor: true, TenMHz: tenMHz, Channels: channels}, driver, "DE", raw}
+		return abilities{nl80211.Wiphy{OCB: ocb, Monitor: true, TenMHz: tenMHz, Channels: channels}, driver, "DE", raw, 0}
 	}
 	ath9k, htc := card("ath9k", true, true, false), card("ath9k_htc", true, false, false)
 	ath10k, raw := card("ath10k_pci", false, false, false), card("ath10k_pci", false, false, true)
+	world := ath9k
+	world.country = "99"
 	wide := Config{Frequency: 5180, Width: 20}
 	for name, c := range map[string]struct {
 		card  abilities
@@ -31,6 +33,9 @@ func TestJudgementOfCards(t *testing.T) {
 		"ath9k":              {ath9k, Config{Frequency: 5180, Width: 10}, "", ""},
 		"stock ath9k at 5.9": {ath9k, Config{Frequency: 5900, Width: 10}, Unsupported, "no channel at 5900 MHz: allowed now: 5180, 5825 MHz"},
 		"passive":            {ath9k, Config{Frequency: 5200, Width: 10}, Forbidden, "DE forbids sending on 5200 MHz (the channel is for listening only)"},
+		"the card's rules":   {world, Config{Frequency: 5200, Width: 10}, Forbidden, "can only narrow"},
+		"wide ath9k":         {ath9k, wide, "", "backs off"},
+		"wide ath9k injects": {ath9k, Config{Frequency: 5180, Width: 20, Path: PathInject}, "", ""},
 		"radar":              {ath9k, Config{Frequency: 5260, Width: 10}, Forbidden, "radar"},
 		"too wide":           {ath9k, Config{Frequency: 5825, Width: 20}, Forbidden, "width of 20 MHz"},
 		"disabled":           {ath9k, Config{Frequency: 5865, Width: 10}, Forbidden, "disabled"},
@@ -55,6 +60,22 @@ func TestJudgementOfCards(t *testing.T) {
 		}
 		if cause != c.cause || !strings.Contains(said, c.words) || (c.words == "") != (said == "") {
 			t.Errorf("%s: the cause is %q, want %q with %q in:\n%s", name, cause, c.cause, c.words, said)
+		}
+	}
+}
+
+func TestOnlyAth9kHoldsFramesBack(t *testing.T) {
+	for name, c := range map[string]struct {
+		card abilities
+		want time.Duration
+	}{
+		"AR9280":  {abilities{driver: "ath9k", chip: 0x2a}, 250 * time.Microsecond},
+		"AR9380":  {abilities{driver: "ath9k", chip: 0x30}, 500 * time.Microsecond},
+		"AR9344":  {abilities{driver: "ath9k"}, 500 * time.Microsecond},
+		"QCA988X": {abilities{driver: "ath10k_pci", chip: 0x3c}, 0},
+	} {
+		if got := c.card.holdback(); got != c.want {
+			t.Errorf("%s: %v, want %v", name, got, c.want)
 		}
 	}
 }
@@ -101,6 +122,18 @@ func TestNotesOfAnEarlierVersionStayReadable(t *testing.T) {
 	if _, ok := parseOriginal("roof; left"); ok {
 		t.Error("a user's alias was taken for notes")
 	}
+}
+
+func FuzzNotes(f *testing.F) {
+	f.Add(original{kind: nl80211.OCB, mtu: 1500, alias: "roof"}.String())
+	f.Fuzz(func(t *testing.T, alias string) {
+		o, ok := parseOriginal(alias)
+		if text := o.String(); ok && len(text) < maxAlias {
+			if again, ok := parseOriginal(text); !ok || again.String() != text {
+				t.Errorf("%q became %q", text, again)
+			}
+		}
+	})
 }
 
 func TestStallNeedsOwedAnswersOverTime(t *testing.T) {

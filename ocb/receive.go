@@ -28,7 +28,8 @@ const (
 type Frame struct {
 	// Ethernet is the frame with its header. It lies in the buffer given to Receive.
 	Ethernet []byte
-	// At is when the kernel got it from the card, a little after its end.
+	// At is a little after its end: when the kernel got it, less the time for
+	// which the card is known to hold frames back.
 	At unit.Instant
 	// Signal and Rate are zero if the driver does not tell.
 	Signal unit.DBm
@@ -41,6 +42,7 @@ type receiver struct {
 	width            unit.MHz
 	closed           atomic.Bool
 	echoes, overruns atomic.Uint64
+	holdback         atomic.Int64 // a time.Duration
 
 	decoder dot11.Decoder
 	// try is recvmsg, bound once. The rest are its arguments and results.
@@ -71,7 +73,8 @@ func newReceiver(width unit.MHz) (*receiver, error) {
 	return in, err
 }
 
-func (in *receiver) listen(monitor int) error {
+func (in *receiver) listen(monitor int, holdback time.Duration) error {
+	in.holdback.Store(int64(holdback))
 	all := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, unix.ETH_P_ALL))
 	return control(in.conn, func(fd int) error {
 		return unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: all, Ifindex: monitor})
@@ -117,7 +120,7 @@ func (r *Radio) Receive(buf []byte) (Frame, error) {
 		if capture.Echo {
 			in.echoes.Add(1)
 		} else if ethernet, ok := in.decoder.Ethernet(capture); ok {
-			return Frame{ethernet, at, capture.Signal, capture.Rate(in.width)}, nil
+			return Frame{ethernet, at.Add(-time.Duration(in.holdback.Load())), capture.Signal, capture.Rate(in.width)}, nil
 		}
 	}
 }

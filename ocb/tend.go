@@ -133,7 +133,7 @@ func (r *Radio) attach() (p *Problem) {
 		return p
 	}
 	state.Leak = r.claim.fence.gap
-	if err := r.in.listen(r.claim.monitor); err != nil {
+	if err := r.in.listen(r.claim.monitor, a.holdback()); err != nil {
 		return failure("listen on the monitor", err)
 	}
 	r.state.Store(&state)

@@ -53,11 +53,8 @@ func Run(ctx context.Context, o Options) (results []Result, err error) {
 }
 
 func open(name string, o Options) (*station, error) {
-	c := o.Config.Radio
-	cfg := ocb.Config{Interface: name, Frequency: o.Config.Frequency, Width: c.Width, Rate: c.Rate, Power: c.Power}
-	if c.SendPath != config.PathAuto {
-		cfg.Path = ocb.Path(c.SendPath)
-	}
+	cfg := o.Config.Radios()[0]
+	cfg.Interface = name
 	radio, err := ocb.Open(cfg)
 	if err != nil {
 		return nil, err

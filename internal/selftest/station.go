@@ -50,7 +50,7 @@ func newStation(name string, radio *ocb.Radio, o Options) *station {
 	s := &station{
 		Options: o, name: name, radio: radio, address: radio.State().Address,
 		clock:  tdma.Clock{Offset: c.Clock.Offset, Stretch: c.Testbed.Stretch},
-		timing: tdma.Timing{Slot: c.Schedule.Slot, Width: c.Radio.Width, Rate: c.Radio.Rate},
+		timing: c.Timing(),
 	}
 	s.gate = tdma.NewGate(tdma.GateConfig{Access: s.clock.Real(s.timing.Access()), Guard: s.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: 1}})
 	s.next.From = s.address
