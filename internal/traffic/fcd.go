@@ -191,8 +191,6 @@ func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
 		switch a.Name.Local {
 		case "id":
 			v.ID = a.Value
-		case "lane":
-			v.Lane = a.Value
 		case "x", "lon":
 			into, has = (*float64)(&v.X), &hasX
 		case "y", "lat":

@@ -123,7 +123,7 @@ func (l *live) present() ([]string, error) {
 func (l *live) locate(ids []string, step *Step) error {
 	var q request
 	for _, id := range ids {
-		for _, variable := range []byte{varPosition, varSpeed, varAngle, varLane} {
+		for _, variable := range []byte{varPosition, varSpeed, varAngle} {
 			q = q.get(cmdGetVehicle, variable, id)
 		}
 	}
@@ -134,7 +134,6 @@ func (l *live) locate(ids []string, step *Step) error {
 		v.Y = unit.Metres(r.double())
 		v.Speed = unit.MetresPerSecond(r.value(cmdGetVehicle, varSpeed, typeDouble).double())
 		v.Heading = bearing(unit.Degrees(r.value(cmdGetVehicle, varAngle, typeDouble).double()))
-		v.Lane = r.value(cmdGetVehicle, varLane, typeString).string()
 		if r.err != nil {
 			return r.err
 		}

@@ -143,8 +143,8 @@ func (f *flow) place(vehicles []Vehicle, now float64) []Vehicle {
 		sin, cos := math.Sincos(pace*now + c.phase)
 		distance += sway * sin
 		vehicles = append(vehicles, Vehicle{
-			ID: c.id, Lane: f.Name,
-			X: f.X + unit.Metres(east*distance), Y: f.Y + unit.Metres(north*distance),
+			ID: c.id,
+			X:  f.X + unit.Metres(east*distance), Y: f.Y + unit.Metres(north*distance),
 			Speed: unit.MetresPerSecond(speed + sway*pace*cos), HasSpeed: true,
 			Heading: f.Heading, HasHeading: true,
 		})

@@ -40,7 +40,7 @@ func TestVehiclesMoveAsTheySayAndKeepApart(t *testing.T) {
 				if was, ok := before[v.ID]; ok && math.Abs(distance(v, was)-float64(v.Speed+was.Speed)/2*sceneStep.Seconds()) > 0.1 {
 					t.Fatalf("%+v came from %+v", v, was)
 				}
-				if i > 0 && distance(v, step.Vehicles[i-1]) < carLength-0.01 && v.Lane == step.Vehicles[i-1].Lane {
+				if i > 0 && distance(v, step.Vehicles[i-1]) < carLength-0.01 && lane(v) == lane(step.Vehicles[i-1]) {
 					t.Fatalf("%+v runs into %+v", v, step.Vehicles[i-1])
 				}
 				before[v.ID] = v
@@ -101,4 +101,9 @@ func TestContradictorySpecsAreRefused(t *testing.T) {
 			t.Errorf("%+v: got %v, want %q", spec, err, want)
 		}
 	}
+}
+
+func lane(v Vehicle) string {
+	name, _, _ := strings.Cut(v.ID, ".")
+	return name
 }

@@ -117,9 +117,9 @@ func conversation() []byte {
 		message(value(cmdGetSim, varTime, typeDouble, double(0)), value(cmdGetSim, varStep, typeDouble, double(1))),
 		message(value(cmdGetSim, varEnd, typeDouble, double(1))),
 		message(ok(cmdStep), integer(0)),
-		message(value(cmdGetSim, varExpected, typeInt, integer(1)), value(cmdGetVehicle, varIDList, typeStrings, integer(1), text("a"))),
+		message(value(cmdGetSim, varExpected, typeInt, integer(1)), value(cmdGetVehicle, varIDList, typeStrings, integer(1), text(strings.Repeat("a", 250)))),
 		message(value(cmdGetVehicle, varPosition, typePosition, double(3), double(4)), value(cmdGetVehicle, varSpeed, typeDouble, double(5)),
-			value(cmdGetVehicle, varAngle, typeDouble, double(90)), value(cmdGetVehicle, varLane, typeString, text(strings.Repeat("l", 250)))),
+			value(cmdGetVehicle, varAngle, typeDouble, double(90))),
 	)
 }
 

@@ -36,7 +36,7 @@ const sample = `<?xml version="1.0" encoding="UTF-8"?>
 `
 
 var sampleSteps = []Step{
-	{Vehicles: []Vehicle{{ID: "Käfer", X: 1000.5, Y: -2, Speed: 10, Heading: 270, HasSpeed: true, HasHeading: true, Lane: "e_0"}}},
+	{Vehicles: []Vehicle{{ID: "Käfer", X: 1000.5, Y: -2, Speed: 10, Heading: 270, HasSpeed: true, HasHeading: true}}},
 	{Time: 500 * time.Millisecond, Vehicles: []Vehicle{}},
 	{Time: 2250 * time.Millisecond, Vehicles: []Vehicle{{ID: "a&b", X: 1200, Y: 7}}},
 }

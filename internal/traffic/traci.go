@@ -24,7 +24,6 @@ const (
 	varSpeed    = 0x40
 	varPosition = 0x42
 	varAngle    = 0x43
-	varLane     = 0x51
 	varTime     = 0x66
 	varStep     = 0x7b
 	varExpected = 0x7d
@@ -32,7 +31,6 @@ const (
 	typePosition = 0x01
 	typeInt      = 0x09
 	typeDouble   = 0x0b
-	typeString   = 0x0c
 	typeStrings  = 0x0e
 
 	// oldestAPI is that of SUMO 1.0, from which times are seconds as doubles.

@@ -19,7 +19,7 @@ const (
 	// MaxStep is the longest time between steps. Over more, a straight line
 	// says nothing of where a vehicle drove.
 	MaxStep = time.Minute
-	// maxIDBytes bounds the names of vehicles and lanes.
+	// maxIDBytes bounds the names of vehicles.
 	maxIDBytes = 256
 	// maxCoordinate admits any map projection of the Earth.
 	maxCoordinate = 1e8
@@ -34,8 +34,6 @@ type Vehicle struct {
 	Speed                unit.MetresPerSecond
 	Heading              unit.Degrees
 	HasSpeed, HasHeading bool
-	// Lane is empty if the source does not tell.
-	Lane string
 }
 
 // A Step holds the vehicles present at one time, each once. It may hold none.
@@ -64,8 +62,8 @@ func (r roster) admit(v Vehicle) error {
 	switch {
 	case v.ID == "":
 		return errors.New("a vehicle has no id")
-	case len(v.ID) > maxIDBytes || len(v.Lane) > maxIDBytes:
-		return fmt.Errorf("vehicle %.40q has an id or lane longer than the limit of %d bytes", v.ID, maxIDBytes)
+	case len(v.ID) > maxIDBytes:
+		return fmt.Errorf("vehicle %.40q has an id longer than the limit of %d bytes", v.ID, maxIDBytes)
 	case twice:
 		return fmt.Errorf("vehicle %q is twice in one step: give each vehicle its own id", v.ID)
 	case len(r) == MaxVehicles:
