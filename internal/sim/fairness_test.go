@@ -1,0 +1,103 @@
+package sim_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/traffic"
+)
+
+// A roadside keeps the vehicles of each whole second.
+type roadside [][]sim.Vehicle
+
+func (r *roadside) watch(l logbook, source traffic.Source) sim.Options {
+	return sim.Options{
+		Source: source, Frame: l.add, LookEvery: time.Second,
+		Look: func(_ time.Duration, vehicles []sim.Vehicle) { *r = append(*r, vehicles) },
+	}
+}
+
+// staying returns the vehicles on the road at both times, where they are at the second.
+func (r roadside) staying(from, to time.Duration) []sim.Vehicle {
+	return slices.DeleteFunc(slices.Clone(r[to/time.Second]), func(v sim.Vehicle) bool {
+		return !slices.ContainsFunc(r[from/time.Second], func(o sim.Vehicle) bool { return o.ID == v.ID })
+	})
+}
+
+// share is a vehicle's rate over the mean of those within 150 m of it.
+func share(l logbook, v sim.Vehicle, all []sim.Vehicle, from, to time.Duration) float64 {
+	var sum, neighbors float64
+	for _, o := range all {
+		if o.ID != v.ID && math.Hypot(float64(o.X-v.X), float64(o.Y-v.Y)) < 150 {
+			sum, neighbors = sum+l.rate(o.ID, from, to), neighbors+1
+		}
+	}
+	return l.rate(v.ID, from, to) * neighbors / sum
+}
+
+func TestANewcomerInAJamSoonHasItsShare(t *testing.T) {
+	scenario(t)
+	const id, starts = "newcomer.0", 12 * time.Second
+	var road roadside
+	frames := logbook{}
+	jam := append(traffic.Road(700, 340, 6), traffic.Newcomer(starts, 300, 6)...)
+	simulate(t, "--duration 27.5s", road.watch(frames, play(jam)))
+
+	if len(frames[id]) == 0 {
+		t.Fatal("it never sent")
+	}
+	// The two frames of claims that end 15 s after its start.
+	from, to := starts+11*time.Second, starts+15*time.Second
+	all := road.staying(starts, to)
+	own := all[slices.IndexFunc(all, func(v sim.Vehicle) bool { return v.ID == id })]
+	wait, got := frames[id][0].Start-starts, share(frames, own, all, from, to)
+	t.Logf("it sent after %v, and has %.2f of its neighbours' share", wait, got)
+	if wait > 5*time.Second || got < 0.8 {
+		t.Error("want 5s at most, and 0.8 at least")
+	}
+}
+
+func TestPlatoonsThatMeetHeadOnKeepTheTargetThroughout(t *testing.T) {
+	scenario(t)
+	// They start 1260 m apart, far out of earshot, and have passed at 34 s.
+	r := simulate(t, "--duration 36s --warmup 6s", sim.Options{Source: play(traffic.Platoons(30, 18*time.Second))})
+	if r.PassingFrames[5] < 1000 {
+		t.Errorf("they did not meet: frames on passing links by distance are %v", r.PassingFrames)
+	}
+	worst := 1.0
+	for _, part := range r.Series[3:] {
+		if worst = min(worst, part.WorstBin); part.WorstBin < 0.9 || part.SentHz < 4 {
+			t.Errorf("from %g s: worst_bin %g at %g frames a second, want 0.9 at 4", part.FromS, part.WorstBin, part.SentHz)
+		}
+	}
+	t.Logf("the worst 2 s have worst_bin %g", worst)
+}
+
+func TestNoVehicleStarves(t *testing.T) {
+	const from, to = 10 * time.Second, 20 * time.Second
+	for name, flags := range map[string]string{
+		"where a queue meets a free road": "--road queue --road-length 1200",
+		"at a crossing":                   "--road crossing --road-length 1200",
+	} {
+		t.Run(name, func(t *testing.T) {
+			scenario(t)
+			var road roadside
+			frames := logbook{}
+			r := simulate(t, flags+" --duration 20.5s", road.watch(frames, nil))
+			wantGuarantee(t, name, r.Figures, 0.9)
+			// A vehicle that has just started has 5 s to find a slot.
+			all := road.staying(from-5*time.Second, to)
+			least, longest := math.Inf(1), time.Duration(0)
+			for _, v := range all {
+				got, silence := share(frames, v, all, from, to), frames.longestSilence(v.ID, from, to)
+				if least, longest = min(least, got), max(longest, silence); got < 0.4 || silence > 3*time.Second {
+					t.Errorf("%s at (%.0f, %.0f) has %.2f of its neighbours' share and a silence of %v, want 0.4 and 3s", v.ID, v.X, v.Y, got, silence)
+				}
+			}
+			t.Logf("of %d vehicles the least share is %.2f, and the longest silence %v", len(all), least, longest)
+		})
+	}
+}
