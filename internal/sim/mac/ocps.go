@@ -23,8 +23,8 @@ const (
 	ocpsGain, ocpsMaxStep unit.DB = 1, 3
 	// A first K lets an interferer take this share of a link's budget. The
 	// bounds keep a receiver that others protect from giving up its own region.
-	firstShare         = 0.7
-	ocpsSag, ocpsSurge = 3, 12
+	firstShare         = 1.2
+	ocpsSag, ocpsSurge = 5, 12
 )
 
 // OCPS is the paper's Oracle CPS: ONAMA on the PRK model, where C must keep
