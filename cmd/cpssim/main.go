@@ -11,6 +11,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"cpsd/internal/manual"
 	"cpsd/internal/version"
 )
 
@@ -28,6 +29,7 @@ func main() {
 	context.AfterFunc(ctx, stop) // so that a second signal ends the program at once
 	command := kong.Parse(new(commands),
 		kong.Name("cpssim"),
+		manual.Option(),
 		kong.Description("Simulates vehicle-to-vehicle broadcast under CPS and its baselines."),
 		kong.Vars{"version": "cpssim " + version.String()},
 		kong.BindTo(ctx, (*context.Context)(nil)),
