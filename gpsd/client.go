@@ -37,14 +37,15 @@ type Config struct {
 
 // A Client watches one gpsd.
 type Client struct {
-	cfg Config
+	cfg  Config
+	made time.Time
 
 	mu   sync.Mutex
 	seen observations
 }
 
 // NewClient returns a client that is not yet connected.
-func NewClient(cfg Config) *Client { return &Client{cfg: cfg} }
+func NewClient(cfg Config) *Client { return &Client{cfg: cfg, made: time.Now()} }
 
 // Run calls yield with each measurement, in order, until ctx ends. It connects,
 // and connects again, as often as it has to.
@@ -72,7 +73,12 @@ func (c *Client) Run(ctx context.Context, yield func(Fix)) {
 func (c *Client) State() State {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.seen.state(c.cfg, time.Now())
+	s := c.seen.state(c.cfg, time.Now())
+	// A healthy receiver may not have had its turn to report yet.
+	if time.Since(c.made) < nudge && c.seen.failure == nil && (s.Condition == Unreachable || s.Condition == Quiet) {
+		return State{Condition: Starting, Detail: "waiting for the first report of gpsd at " + c.cfg.Address}
+	}
+	return s
 }
 
 func (c *Client) note(change func(*observations)) {

@@ -80,6 +80,24 @@ func accept(t *testing.T, listener net.Listener) net.Conn {
 
 func say(conn net.Conn, line string) { _, _ = io.WriteString(conn, line+"\r\n") }
 
+func TestANewClientBlamesNobodyUntilItKnows(t *testing.T) {
+	client := NewClient(Config{})
+	client.made = time.Now().Add(generous) // however slowly this test runs
+	for _, c := range []struct {
+		seen observations
+		want Condition
+	}{
+		{observations{}, Starting},
+		{observations{connected: true, greeted: true}, Starting},
+		{observations{failure: io.EOF}, Unreachable},
+		{observations{connected: true, greeted: true, listed: true}, NoReceiver},
+	} {
+		if client.seen = c.seen; client.State().Condition != c.want {
+			t.Errorf("after %+v: %+v", c.seen, client.State())
+		}
+	}
+}
+
 func TestStateFollowsGpsdThroughItsFaults(t *testing.T) {
 	t.Parallel()
 	listener := listen(t, "127.0.0.1:0")

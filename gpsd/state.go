@@ -18,6 +18,7 @@ const (
 	NoReceiver  Condition = "no_receiver" // gpsd has none, or not the one pinned
 	Quiet       Condition = "gpsd_silent" // the connection is open, and no reports come
 	NoFix       Condition = "no_fix"      // reports come, with no new position
+	Starting    Condition = "starting"    // the client is new, and nothing is known to be wrong
 	Fixed       Condition = "fixed"       // the last fix is at most 3 s old
 )
 
@@ -27,7 +28,7 @@ type State struct {
 	Condition Condition
 	// Device is the receiver of the last fix on this connection.
 	Device string
-	// Detail says what is so, and Cure what to do, unless the condition is Fixed.
+	// Detail says what is so, and Cure what to do, unless the condition is Fixed or Starting.
 	Detail, Cure string
 }
 

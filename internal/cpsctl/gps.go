@@ -63,13 +63,13 @@ func (c *gpsCommand) Run(ctx context.Context, in *invocation) error {
 		select {
 		case <-ticks.C:
 			state := client.State()
-			if state.Condition != told && state.Condition != gpsd.Fixed {
-				in.complain(fmt.Errorf("%s: %s", state.Detail, state.Cure))
+			if state.Condition != told && state.Cure != "" {
+				in.complain(errors.New(withCure(state.Detail, state.Cure)))
 			}
 			told = state.Condition
 		case <-done:
 			if state := client.State(); fixes == 0 {
-				return fmt.Errorf("no fix came: %s: %s", state.Detail, state.Cure)
+				return fmt.Errorf("no fix came: %s", withCure(state.Detail, state.Cure))
 			}
 			return unwritten
 		}

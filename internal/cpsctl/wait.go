@@ -53,7 +53,7 @@ func (c *waitCommand) Run(ctx context.Context, in *invocation) error {
 func (c *waitCommand) obstacle(s *control.Status) error {
 	switch {
 	case s.State != control.Sending && len(s.Problems) > 0:
-		return fmt.Errorf("the node is not sending in its slots: %s", withCure(s.Problems[0]))
+		return fmt.Errorf("the node is not sending in its slots: %s", withCure(s.Problems[0].Detail, s.Problems[0].Cure))
 	case s.State != control.Sending:
 		return errors.New("the node is not sending in its slots")
 	case uint(s.Schedule.Known) < c.Neighbors:
@@ -62,9 +62,9 @@ func (c *waitCommand) obstacle(s *control.Status) error {
 	return nil
 }
 
-func withCure(p control.Problem) string {
-	if p.Cure == "" {
-		return p.Detail
+func withCure(detail, cure string) string {
+	if cure == "" {
+		return detail
 	}
-	return p.Detail + "; " + p.Cure
+	return detail + "; " + cure
 }

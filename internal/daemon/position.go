@@ -73,6 +73,8 @@ func (d *daemon) judgePosition(f *findings, s cps.Status) {
 	}
 	reason := string(source.Condition)
 	switch faulty, lost := source.Condition != gpsd.Fixed, s.Silence == cps.NoPosition; {
+	case source.Condition == gpsd.Starting:
+		f.block(unscheduled, string(cps.NoPosition), source.Detail, "")
 	case faulty && lost:
 		f.block(unscheduled, reason, source.Detail, source.Cure+"; a node that stands still can set position.fixed instead")
 	case faulty:
