@@ -103,19 +103,23 @@ func syntaxError(source []byte, err error) *Error {
 	}
 	fault.Line, _ = located.Position()
 	lines := bytes.Split(source, []byte("\n"))
-	line := strings.TrimSpace(string(lines[min(max(fault.Line, 1), len(lines))-1]))
+	raw := string(lines[min(max(fault.Line, 1), len(lines))-1])
+	line := strings.TrimSpace(raw)
 	key, _, isPair := strings.Cut(line, "=")
 	if isPair {
 		fault.Key = strings.TrimSpace(key)
 	}
+	// The decoder's cause names a character outside ASCII by its first byte, which misleads.
 	cure := `write key = value, with text and times in "quotes", and a point in decimals`
 	switch {
 	case strings.Contains(cause, "already"):
 		cure = "keep one of the two"
+	case strings.HasPrefix(line, "```"):
+		cause, cure = "it is a code fence from Markdown", "delete the line"
 	case strings.ContainsAny(line, "“”‘’„"):
-		cure = `use straight "quotes", not curly ones`
-	case strings.ContainsAny(line, "\u00a0\u200b\u202f\u3000"):
-		cure = "the line has an invisible or non-breaking space: type it afresh"
+		cause, cure = "it has curly quotes", `use straight "quotes"`
+	case strings.ContainsAny(raw, "\u00a0\u200b\u202f\u3000"):
+		cause, cure = "it has an invisible or non-breaking space", "type the line afresh"
 	}
 	fault.Err = fmt.Errorf("cannot read %.60q (%.100s): %s", line, cause, cure)
 	return fault
