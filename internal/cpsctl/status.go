@@ -58,16 +58,20 @@ func (p *page) setUp(s *control.Status) {
 	p.item("Device", "%s, MTU %d", s.TAP.Name, s.TAP.MTU)
 	p.item("Position", "%s", position(&s.Position))
 	p.item("Clock", "%s", clock(&s.Clock))
+	if schedule.Stretch > 1 {
+		p.item("Test bed", "time runs %d times slower", schedule.Stretch)
+	}
+	if s.MAC == "csma" {
+		p.item("Links", "not measured, since plain 802.11p has no beacons")
+		return
+	}
 	p.item("Requirement", "%s of frames within %.0f m", phrase.Percent(schedule.Target), schedule.Range)
-	if s.MAC != "csma" {
-		p.item("Slots", "%.1f a second held, %.1f wanted; %s each, by %s", schedule.SlotsHeld, schedule.SlotsWanted, phrase.Duration(schedule.Slot), schedule.Election)
+	p.item("Slots", "%.1f a second held, %.1f wanted; %s each, by %s", schedule.SlotsHeld, schedule.SlotsWanted, phrase.Duration(schedule.Slot), schedule.Election)
+	if schedule.Reach > 0 {
 		p.item("Region", "radius %.0f m, reaching %.0f m", schedule.Radius, schedule.Reach)
 	}
 	p.item("Neighbours", "%d known, %d in conflict with us", schedule.Known, schedule.Conflicts)
 	p.item("Links", "%s", phrase.Links(s.Links))
-	if schedule.Stretch > 1 {
-		p.item("Test bed", "time runs %d times slower", schedule.Stretch)
-	}
 }
 
 func position(at *control.Position) string {

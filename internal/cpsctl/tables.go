@@ -47,7 +47,7 @@ func compass(east, north unit.Metres) string {
 func linksPage(report *control.Links) *page {
 	p := &page{}
 	if len(report.Links) == 0 {
-		p.line(`No link: this node is within the range of no sender. See "cpsctl neighbors".`)
+		p.line(`No link is known: no vehicle that is heard has this node within its range. See "cpsctl neighbors".`)
 		return p
 	}
 	rows := [][]string{{"FROM", "DISTANCE", "FRAMES", "DELIVERY", "95% CI", "TARGET", "RADIUS", "VERDICT"}}

@@ -13,7 +13,7 @@ import (
 
 const (
 	// linksWidth holds the longest row of the links, and minMapWidth a map worth looking at.
-	linksWidth  = 55
+	linksWidth  = 57
 	minMapWidth = 21
 )
 
@@ -44,6 +44,8 @@ func drawState(p pane, s *control.Status) int {
 	style := good.Bold(true)
 	if s.State != control.Sending || s.Links.Below+s.Links.Unattainable > 0 {
 		style = bad
+	} else if s.MAC == "csma" {
+		style = unsure.Bold(true)
 	}
 	p.print(p.print(0, 0, heading, "cpsd "), 0, style, "%s", phrase.State(s))
 	y, notes := 1, s.Problems
@@ -99,7 +101,7 @@ func drawSlots(p pane, slots *control.Slots, schedule *control.Schedule) int {
 // drawLinks puts those in trouble first, since a crowd does not fit.
 func drawLinks(p pane, links []control.Link) {
 	const row = "%-17s %6s %6s  %s"
-	p.print(0, 0, heading, row, "Links from", "Dist.", "Deliv.", "Target")
+	p.print(0, 0, heading, row, "Links from", "Dist.", "Deliv.", "Verdict")
 	if len(links) == 0 {
 		p.print(0, 1, faint, "none")
 	}

@@ -35,26 +35,30 @@ func drawMap(p pane, s *snapshot) {
 			}
 		}
 	}
-	p.put(1+halfWidth, 1+halfHeight, heading, '@')
+	p.put(1+halfWidth, 1+halfHeight, us.style, us.letter)
 
-	x := p.print(0, bottom+1, faint, "@ us")
-	for _, i := range []int{1, 3, 2, 0} {
-		m := mapMarks[i]
-		if x+3+len(m.meaning) <= p.width {
-			x = p.print(p.print(x, bottom+1, m.style, " %c", m.letter), bottom+1, faint, " %s", m.meaning)
+	x := 0
+	for _, m := range []mapMark{mapMarks[1], mapMarks[3], mapMarks[2], mapMarks[0], us} {
+		if x+2+len(m.meaning) > p.width {
+			break
 		}
+		x = p.print(p.print(x, bottom+1, m.style, "%c", m.letter), bottom+1, faint, " %s ", m.meaning)
 	}
 }
 
 // cellAspect is a character's height over its width.
 const cellAspect = 2
 
-var mapMarks = []struct {
+type mapMark struct {
 	verdict cps.Verdict
 	letter  rune
 	style   tcell.Style
 	meaning string
-}{
+}
+
+var us = mapMark{"", '@', heading, "us"}
+
+var mapMarks = []mapMark{
 	{"", '.', plain, "no link"},
 	{cps.Met, '*', good, "met"},
 	{cps.Unknown, '?', unsure, "unknown"},
