@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"cpsd/cps/internal/claims"
 	"cpsd/cps/internal/link"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/plane"
@@ -140,7 +141,7 @@ func (n *Node) takeRecord(h *hearing, e *wire.Envelope) (*table.Vehicle, Rejecti
 		v.Told.Vel = motion.Vec{}
 	}
 	n.claims.Notice(v)
-	n.follow(v, h.here)
+	n.follow(v, h)
 	return v, ""
 }
 
@@ -150,21 +151,22 @@ func (n *Node) sensible(r *wire.Record, bytes int) bool {
 	takes := slices.ContainsFunc(r.Claims, func(c wire.Claim) bool { return c.Taken })
 	return Requirement(r.Requirement).Check() == nil &&
 		bytes <= largestRecordBytes && r.Vel.Len2() <= float64(fastest*fastest) &&
-		r.Next/c.Turns <= int(c.Slots(2*longestInterval)) && r.Start <= c.Frame &&
+		r.Next/c.Turns <= int(c.Slots(2*longestInterval)) && r.Start <= c.Frame && r.TakeStart <= int(c.Slots(claims.LongestNotice)) &&
 		r.Want <= c.DataSlots && (!r.ONAMA || len(r.Claims) == 0) &&
 		(!takes || len(r.Claims) <= c.DataSlots/2) &&
 		!slices.ContainsFunc(r.Claims, func(claim wire.Claim) bool { return !c.IsData(int(claim.Slot)) })
 }
 
 // follow gives a near vehicle's new record to its filter and to the link from it.
-func (n *Node) follow(v *table.Vehicle, here motion.Vec) {
+func (n *Node) follow(v *table.Vehicle, h *hearing) {
 	limit := nearRanges * max(v.Requirement.Range, n.regions.requirement.Range)
-	if v.Misplaced || v.Told.Pos.Sub(here).Len2() > float64(limit*limit) {
+	if v.Misplaced || v.Told.Pos.Sub(h.here).Len2() > float64(limit*limit) {
 		v.Near = nil
 		return
 	}
 	if v.Near == nil {
 		v.Near = &table.Near{}
+		v.Near.In.Meter.Listen(h.slot.Start(n.cal.Slot))
 	}
 	near := v.Near
 	if n.cfg.Tracking == TrackUKF {

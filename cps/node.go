@@ -128,7 +128,7 @@ func (n *Node) forgetOthers() {
 // withdraw stops the node's data for a reason, and gives up its claims.
 func (n *Node) withdraw(reason Silence) {
 	n.fault, n.wake = reason, 0
-	n.self.Claims, n.self.Start = n.self.Claims[:0], 0
+	n.self.Claims, n.self.Start, n.self.TakeStart = n.self.Claims[:0], 0, 0
 	n.claims.Announced(n.table.All)
 	n.turns, n.onama = turns{}, onamaState{}
 }

@@ -175,8 +175,8 @@ func (n *Node) regulate(e wire.Evidence, pairwise unit.Metres) unit.Metres {
 	if !n.cfg.uses(BC2) && g.radius > 0 {
 		from = g.radius
 	}
-	radius, enough := g.interferers(reference, from, false, uncovered).
-		Adapt(from, g.air.Budget(reference)*unit.Milliwatts(change.Ratio()-1), region.Rules{})
+	around := g.interferers(reference, from, false, uncovered)
+	radius, enough := around.Adapt(from, around.Nearest(from, g.air.Budget(reference)*unit.Milliwatts(change.Ratio()-1)), region.Rules{})
 	if !enough {
 		radius = growth * from
 	}

@@ -125,17 +125,16 @@ func (n *Node) announce(own motion.State, room int) wire.Envelope {
 	n.enclose(&r.Region)
 	n.table.Relate(&r.Region)
 
-	r.Want, r.Claims, r.Start = 0, r.Claims[:0], 0
+	r.Want, r.Claims, r.Start, r.TakeStart = 0, r.Claims[:0], 0, 0
 	if n.fault == NotSilent {
 		need := n.demand.Need(own.At, n.cal.Length())
 		r.Want = claims.Want(need, n.cal.DataSlots)
 		n.regions.noteCrowd(n.table.All, r.Want, n.cal.DataSlots, r.ONAMA)
 		if !r.ONAMA {
-			planned, start := n.claims.Plan(claims.Situation{
+			n.claims.Plan(r, claims.Situation{
 				Slot: n.slot, Next: time.Duration(n.turns.due-n.slot) * n.cal.Slot,
 				Others: n.table.All, Reach: r.Region.Reach, Vel: own.Vel, Need: need,
 			})
-			r.Claims, r.Start = append(r.Claims, planned...), start
 		}
 	}
 	e := wire.Envelope{Address: n.cfg.Address, Body: r.Append(self.Body[:0])}

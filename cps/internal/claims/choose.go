@@ -6,6 +6,7 @@ import (
 
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/wire"
+	"cpsd/unit"
 )
 
 // The weights of a slot's score. That of even spacing is the unit.
@@ -148,11 +149,11 @@ func (p *plan) claimFree(limit int) {
 }
 
 // takeOwned takes slots from neighbours that have more, until the node has
-// limit or is as rich as they. It says whether it took any.
-func (p *plan) takeOwned(limit int) (took bool) {
+// limit or is as rich as they. It returns the distance of the farthest.
+func (p *plan) takeOwned(limit int) (farthest unit.Metres) {
 	limit = min(limit, p.cal.DataSlots/2)
 	if len(p.lasting) >= limit {
-		return false
+		return 0
 	}
 	p.appraise(p.owned)
 	for len(p.lasting) < limit {
@@ -161,13 +162,15 @@ func (p *plan) takeOwned(limit int) (took bool) {
 			break
 		}
 		p.counts[chosen.owner.holder]--
-		took = true
+		farthest = max(farthest, p.Others[chosen.owner.holder].Distance)
 	}
-	return took
+	return farthest
 }
 
-const takeRatio = 1.1
+const takeRatio = 1.2
 const swapGain = 2.0
+const swapRanges = 1.2
+const wFar = 0.5
 
 // takeable says whether a slot may be taken from its owner, and how fair that would be.
 func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
@@ -179,5 +182,6 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	i, _ := slices.BinarySearchFunc(owner.Claims, pr.slot, func(c wire.Claim, slot int) int { return int(c.Slot) - slot })
 	loss := gapLoss(len(owner.Claims), i, p.cal.Frame, func(i int) int { return int(owner.Claims[i].Slot) })
 	richer := theirs >= ours+2 && float64(theirs) > takeRatio*float64(ours)
-	return wRich*math.Log2(float64(theirs)/float64(ours+1)) - wGap*math.Log(loss), richer || gain > swapGain*loss
+	far := float64(owner.Distance / (swapRanges * p.self.Requirement.Range))
+	return wRich*math.Log2(float64(theirs)/float64(ours+1)) - wGap*math.Log(loss) - wFar*far, richer || far <= 1 && gain > swapGain*loss
 }

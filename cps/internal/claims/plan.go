@@ -16,6 +16,8 @@ const (
 	// Notice is how long a claim is announced before it is used: time for its
 	// record to cross the region, and for a clashing one to come back.
 	Notice = 600 * time.Millisecond
+	// LongestNotice bounds that for a slot taken from a far vehicle.
+	LongestNotice = 5 * time.Second
 	// shortNotice serves where most slots are free, and two vehicles will
 	// hardly choose the same at once.
 	shortNotice = 50 * time.Millisecond
@@ -59,9 +61,8 @@ type plan struct {
 // Want returns the slots in a frame that a node announces as its need.
 func Want(need demand.Need, dataSlots int) int { return min(max(need.Slots, leastSlots), dataSlots) }
 
-// Plan returns the claims of the node's next record, and the slots from now to
-// the start of those that are pending. The slice is valid until the next call.
-func (e *Election) Plan(s Situation) (claims []wire.Claim, start int) {
+// Plan puts the claims, and the starts of those that are pending, in the node's next record.
+func (e *Election) Plan(r *wire.Record, s Situation) {
 	p := &e.plan
 	p.Election, p.Situation = e, s
 	p.take(s.Others, e.cal.Frame, s.Reach)
@@ -76,14 +77,49 @@ func (e *Election) Plan(s Situation) (claims []wire.Claim, start int) {
 	p.rhythm.set(p)
 	p.release(keep)
 
-	// A record has one start, so new claims wait until the last are in force.
-	waiting := e.self.Made + unit.Slot(e.self.Start) - s.Slot
-	if !slices.ContainsFunc(p.claims, func(c wire.Claim) bool { return c.Pending }) {
-		waiting = p.add(want, keep)
+	// A record has one start for each kind, so new claims wait until the last are in force.
+	elapsed := int(s.Slot - e.self.Made)
+	r.Start, r.TakeStart = max(e.self.Start-elapsed, 0), max(e.self.TakeStart-elapsed, 0)
+	if len(p.lasting) < keep {
+		limit, strict := p.share()
+		if !p.waiting(false) {
+			p.claimFree(min(keep, limit))
+			r.Start = int(e.cal.Slots(p.notice()))
+		}
+		if strict {
+			want = min(want, limit)
+		}
+		if !p.waiting(true) {
+			r.TakeStart = int(e.cal.Slots(p.takeNotice(p.takeOwned(want))))
+		}
 	}
 	slices.SortFunc(p.claims, func(a, b wire.Claim) int { return int(a.Slot) - int(b.Slot) })
-	return p.claims, int(max(waiting, 0))
+	r.Claims = append(r.Claims[:0], p.claims...)
 }
+
+// waiting says whether a claim, taken or free, has yet to come into force.
+func (p *plan) waiting(taken bool) bool {
+	return slices.ContainsFunc(p.claims, func(c wire.Claim) bool { return c.Pending && c.Taken == taken })
+}
+
+// notice is how long a claim on a free slot is announced.
+func (p *plan) notice() time.Duration {
+	if p.closed < roomy {
+		return max(shortNotice, p.cal.ControlPeriod())
+	}
+	return min(max(Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
+}
+
+// takeNotice is the like for slots taken from owners up to the given distance.
+// An owner sends until it hears, and a record takes about one beacon for each
+// range that it travels. The slot is in use meanwhile, so waiting wastes none.
+func (p *plan) takeNotice(distance unit.Metres) time.Duration {
+	hops := max(0, float64(distance/p.self.Requirement.Range)-hopFree) * hopTime
+	return min(max(Notice, 12*p.cal.ControlPeriod())+time.Duration(hops*float64(p.Next)), LongestNotice)
+}
+
+const hopFree = 0.8
+const hopTime = 1.0
 
 // review drops the claims that will be lost before their next use, and sets
 // aside those that will be lost before the next beacon could replace them.
@@ -97,7 +133,7 @@ func (p *plan) review() {
 			continue
 		}
 		c.Pending = p.Slot < p.self.InForce(c)
-		c.Taken = c.Taken && contested
+		c.Taken = c.Taken && (contested || c.Pending)
 		p.claims = append(p.claims, c)
 		if safe := p.cal.Next(p.Slot+p.cal.Slots(p.Next+Notice), int(c.Slot)); lost > float64(safe-p.Slot)*slotSeconds ||
 			lost > (p.Next+Notice).Seconds()+doomLate {
@@ -152,22 +188,4 @@ func (p *plan) release(keep int) {
 
 func (p *plan) drop(slot int) {
 	p.claims = slices.DeleteFunc(p.claims, func(c wire.Claim) bool { return int(c.Slot) == slot })
-}
-
-// add claims free slots, and then takes some from richer neighbours. It returns
-// the slots until they come into force.
-func (p *plan) add(want, keep int) unit.Slot {
-	notice := min(max(Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
-	if len(p.lasting) >= keep {
-		return 0
-	}
-	limit, mustLeave := p.share()
-	p.claimFree(min(keep, limit))
-	if mustLeave {
-		want = min(want, limit)
-	}
-	if !p.takeOwned(want) && p.closed < roomy {
-		notice = max(shortNotice, p.cal.ControlPeriod())
-	}
-	return p.cal.Slots(notice)
 }

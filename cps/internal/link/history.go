@@ -8,6 +8,10 @@ import (
 const (
 	// z is for 95% confidence, on two sides.
 	z = 1.96
+	// zChange is for a change of ratio, which is looked for at every sample.
+	zChange = 2.5
+	// fewFrames say nothing: one of them may be on its way as the count is made.
+	fewFrames = 10
 	// bucketTime is the least time that one bucket of a history spans.
 	bucketTime = time.Second
 	// enoughFrames tell a ratio to about 3 points; older frames are let go.
@@ -30,8 +34,10 @@ func (t Tally) plus(u Tally) Tally {
 func (t Tally) Ratio() float64 { return min(1, float64(t.Received)/float64(t.Sent)) }
 
 // Interval returns Wilson's 95% confidence interval for the delivery ratio.
-func (t Tally) Interval() (low, high float64) {
-	if t.Sent == 0 {
+func (t Tally) Interval() (low, high float64) { return t.wilson(z) }
+
+func (t Tally) wilson(z float64) (low, high float64) {
+	if t.Sent < fewFrames {
 		return 0, 1
 	}
 	n, p := float64(t.Sent), t.Ratio()
@@ -69,8 +75,8 @@ func (h *History) Add(s Sample) {
 // from the same ratio, so that an obstacle, or its end, shows in seconds.
 func (h *History) forgetBeforeChange() {
 	for split := 1; split <= 3 && split < h.used; split++ {
-		low, high := h.sum(0, split).Interval()
-		if oldLow, oldHigh := h.sum(split, h.used).Interval(); high < oldLow || low > oldHigh {
+		low, high := h.sum(0, split).wilson(zChange)
+		if oldLow, oldHigh := h.sum(split, h.used).wilson(zChange); high < oldLow || low > oldHigh {
 			h.used = split
 		}
 	}

@@ -80,7 +80,7 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 
 // margin is the share of the losses that a target allows at which a link of the
 // full range is held. Held at the target itself, half of such links would miss it.
-const margin = 0.9
+const margin = 1.15
 
 // SetPoint returns the delivery ratio to which a link is regulated.
 func SetPoint(target float64) float64 { return 1 - margin*(1-target) }

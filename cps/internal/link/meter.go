@@ -17,6 +17,8 @@ type Meter struct {
 	// recent is a ring of the last times of reception.
 	recent [8]unit.Instant
 	heard  uint32
+	// since is when it began to count.
+	since unit.Instant
 
 	marked    bool
 	epoch     byte
@@ -24,6 +26,9 @@ type Meter struct {
 	sentThen  uint16
 	heardThen uint32
 }
+
+// Listen starts a meter that will be told of every frame from now on.
+func (m *Meter) Listen(now unit.Instant) { *m = Meter{since: now} }
 
 // Hear counts a data frame.
 func (m *Meter) Hear(at unit.Instant) {
@@ -48,8 +53,8 @@ const (
 	Began Reading = iota
 	// Sampled says that there is a sample.
 	Sampled
-	// TooLate says that so many frames came after the record that those before
-	// it cannot be told. The next sample spans it.
+	// TooLate says that the frames before the record cannot be told, because
+	// many came after it or it is older than the meter. The next sample spans it.
 	TooLate
 )
 
@@ -61,7 +66,7 @@ func (m *Meter) Mark(at unit.Instant, epoch byte, sent uint16) (Sample, Reading)
 			after++
 		}
 	}
-	if int(after) == len(m.recent) {
+	if int(after) == len(m.recent) || at < m.since {
 		return Sample{}, TooLate
 	}
 	heard := m.heard - after

@@ -56,6 +56,21 @@ func (all Interferers) Adapt(radius unit.Metres, change unit.Milliwatts, rules R
 	return radius, true // rule ER0
 }
 
+// Nearest returns the change to give Adapt so that it moves the nearest whole
+// number of vehicles. ER1 rounds up and ER2 down, which under a noisy estimate
+// would hold a link well above its set point.
+func (all Interferers) Nearest(radius unit.Metres, change unit.Milliwatts) unit.Milliwatts {
+	edge := all.inside(radius)
+	if edge == len(all) {
+		return change
+	}
+	half := all[edge].Power / 2
+	if change < 0 {
+		return min(0, change+half)
+	}
+	return change + half
+}
+
 // er1 is rule ER1: take in the nearest vehicles until they make up the cut.
 func (all Interferers) er1(radius unit.Metres, cut unit.Milliwatts, bc1 bool) (_ unit.Metres, enough bool) {
 	for _, c := range all[all.inside(radius):] {

@@ -38,7 +38,7 @@ func (t *Table) Relay(b []byte, room int, slot unit.Slot, origin motion.Vec, hor
 	for _, v := range t.All {
 		if limit := min(horizon(v), farthestRelay); v.Distance < limit && !v.Misplaced && v.Made <= slot {
 			cost := v.Spread + distanceCost*float64(v.Distance/limit)
-			if v.Start > 0 {
+			if v.Start > 0 || v.TakeStart > 0 {
 				cost -= newsBonus
 			}
 			t.relayed = append(t.relayed, relay{cost, v})

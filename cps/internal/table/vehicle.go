@@ -84,10 +84,13 @@ func (v *Vehicle) Direct(c *calendar.Calendar) bool {
 
 // InForce returns the first slot in which one of its claims is in force.
 func (v *Vehicle) InForce(c wire.Claim) unit.Slot {
-	if c.Pending {
-		return v.Made + unit.Slot(v.Start)
+	switch {
+	case !c.Pending:
+		return math.MinInt64
+	case c.Taken:
+		return v.Made + unit.Slot(v.TakeStart)
 	}
-	return math.MinInt64
+	return v.Made + unit.Slot(v.Start)
 }
 
 // State returns its most likely state at t.

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"encoding/binary"
-	"iter"
 	"math"
 	"slices"
 
@@ -62,8 +61,9 @@ type Record struct {
 	// Claims are in the order of their slots.
 	Claims []Claim
 	// Start is the number of slots from the record's to the first in which
-	// pending claims are in force.
-	Start int
+	// pending claims are in force, and TakeStart the like for those of them
+	// that are taken.
+	Start, TakeStart int
 }
 
 func isPending(c Claim) bool { return c.Pending }
@@ -82,30 +82,14 @@ func (r *Record) Append(b []byte) []byte {
 		b = r.Requirement.append(b)
 	}
 	b = r.appendRegion(b)
-	b = appendSet(b, func(yield func(int) bool) {
-		for _, c := range r.Claims {
-			if !yield(int(c.Slot)) {
-				return
-			}
-		}
-	})
+	b = appendSet(b, r.Claims, func(_ int, c Claim) (int, bool) { return int(c.Slot), true })
 	if pending {
-		b = appendSet(appendCount(b, r.Start), r.ranks(isPending))
+		b = appendSet(appendCount(b, r.Start), r.Claims, func(rank int, c Claim) (int, bool) { return rank, c.Pending })
 	}
 	if taken {
-		b = appendSet(b, r.ranks(isTaken))
+		b = appendSet(appendCount(b, r.TakeStart), r.Claims, func(rank int, c Claim) (int, bool) { return rank, c.Taken })
 	}
 	return b
-}
-
-func (r *Record) ranks(keep func(Claim) bool) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i, c := range r.Claims {
-			if keep(c) && !yield(i) {
-				return
-			}
-		}
-	}
 }
 
 func (r *Record) appendRegion(b []byte) []byte {
@@ -142,13 +126,14 @@ func (r *Record) Parse(body []byte, frame int) error {
 	if b := in.take(1 + DiscBytes*int(flags&MaxDiscs)); b != nil {
 		r.parseRegion(b)
 	}
-	r.Claims, r.Start = r.Claims[:0], 0
+	r.Claims, r.Start, r.TakeStart = r.Claims[:0], 0, 0
 	in.set(frame, func(slot int) { r.Claims = append(r.Claims, Claim{Slot: uint16(slot)}) })
 	if flags&recordPending != 0 {
 		r.Start = in.count()
 		in.set(len(r.Claims), func(i int) { r.Claims[i].Pending = true })
 	}
 	if flags&recordTaken != 0 {
+		r.TakeStart = in.count()
 		in.set(len(r.Claims), func(i int) { r.Claims[i].Taken = true })
 	}
 	if in.failed {

@@ -1,31 +1,34 @@
 package wire
 
-import (
-	"iter"
-	"math/bits"
-)
+import "math/bits"
 
-// appendSet appends rising numbers as a list of gaps or as a bitmap, whichever
-// is shorter.
-func appendSet(b []byte, members iter.Seq[int]) []byte {
+// appendSet appends rising numbers, which member picks from the claims, as a
+// list of gaps or as a bitmap, whichever is shorter. An iterator would allocate.
+func appendSet(b []byte, claims []Claim, member func(rank int, c Claim) (int, bool)) []byte {
 	listBytes, last := 0, -1
-	for m := range members {
-		listBytes += uvarintBytes(m - last - 1)
-		last = m
+	for i, c := range claims {
+		if m, ok := member(i, c); ok {
+			listBytes += uvarintBytes(m - last - 1)
+			last = m
+		}
 	}
 	if mapBytes := last/8 + 1; mapBytes < listBytes {
 		b = appendCount(b, mapBytes<<1|1)
 		start := len(b)
 		b = append(b, make([]byte, mapBytes)...)
-		for m := range members {
-			b[start+m/8] |= 1 << (m % 8)
+		for i, c := range claims {
+			if m, ok := member(i, c); ok {
+				b[start+m/8] |= 1 << (m % 8)
+			}
 		}
 		return b
 	}
 	b, last = appendCount(b, listBytes<<1), -1
-	for m := range members {
-		b = appendCount(b, m-last-1)
-		last = m
+	for i, c := range claims {
+		if m, ok := member(i, c); ok {
+			b = appendCount(b, m-last-1)
+			last = m
+		}
 	}
 	return b
 }
