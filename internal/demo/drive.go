@@ -31,18 +31,18 @@ const (
 	speed    unit.MetresPerSecond = 25
 )
 
-// The load, which fills three quarters of the channel's time.
+// The load, which would fill four slots in five if none were used twice.
 const (
-	framesPerSecond = 36
+	framesPerSecond = 40
 	frameBytes      = 1500
 )
 
-// The timetable, from the start of a drive.
+// The timetable, from when the applications start.
 const (
-	warmUp   = 8 * time.Second
-	measured = 8 * time.Second
-	// drain lets the last frames through the daemons' queues.
-	drain = time.Second
+	warmUp   = 3 * time.Second
+	measured = 6 * time.Second
+	// drain lets the last frames through the daemons' queues. One that takes longer counts as lost.
+	drain = 500 * time.Millisecond
 )
 
 // path is that of a car in the column: each speeds up and falls back in a rhythm of its own.
@@ -63,34 +63,65 @@ type car struct {
 	read int // how much of talk's output is in the log
 }
 
-// drive runs the column under one MAC, and tells progress of each second.
-func drive(r testbed.Reporter, mac config.MAC, stretch int, progress func(elapsed time.Duration, lastSecond result)) result {
-	bed := testbed.New(r, testbed.Options{Stretch: stretch})
-	start := unit.InstantOf(time.Now())
-	at := func(d time.Duration) unit.Instant { return start.Add(bed.Stretched(d)) }
+// A column is the cars on their bed.
+type column struct {
+	r       testbed.Reporter
+	bed     *testbed.Bed
+	nodes   []*testbed.Node
+	stretch int
+}
 
-	specs := make([]testbed.Spec, vehicles)
-	for i := range specs {
-		specs[i] = testbed.Spec{Path: path(i), Settings: testbed.Settings{"mac": mac}}
+func newColumn(r testbed.Reporter, stretch int) column {
+	c := column{r: r, bed: testbed.New(r, testbed.Options{Stretch: stretch}), stretch: stretch}
+	for i := range vehicles {
+		c.nodes = append(c.nodes, c.bed.Add(testbed.Spec{Path: path(i)}))
 	}
-	var cars []*car
-	for _, n := range bed.Start(specs...) {
+	for _, n := range c.nodes {
+		n.GPS.AwaitGpsd()
+	}
+	return c
+}
+
+// start takes the cars back to the start of the road, with new daemons and applications.
+func (c column) start(mac config.MAC) (cars []*car) {
+	c.bed.Rewind()
+	for _, n := range c.nodes {
+		n.Configure(testbed.Settings{"mac": mac})
+		n.StartDaemon()
+	}
+	for _, n := range c.nodes {
+		n.AwaitTAP()
+	}
+	for _, n := range c.nodes {
 		cars = append(cars, &car{node: n, witness: witness{address: n.IP.Addr(), place: n.Place}, talk: n.Spawn("talk",
 			"-address", n.IP.String(), "-bytes", strconv.Itoa(frameBytes),
-			"-period", bed.Stretched(time.Second/framesPerSecond).String(),
-			"-report", bed.Stretched(drain/4).String())})
+			"-period", c.bed.Stretched(time.Second/framesPerSecond).String(),
+			"-report", c.bed.Stretched(drain/2).String())})
 	}
+	return cars
+}
 
+// drive runs the column under one MAC, and tells progress of each second.
+func (c column) drive(mac config.MAC, progress func(elapsed time.Duration, lastSecond result)) result {
+	cars := c.start(mac)
+	start := unit.InstantOf(time.Now())
+	at := func(d time.Duration) unit.Instant { return start.Add(c.bed.Stretched(d)) }
 	witnesses := make([]witness, vehicles)
 	for elapsed := time.Second; elapsed <= warmUp+measured; elapsed += time.Second {
 		time.Sleep(time.Until(at(elapsed + drain).Time()))
-		for i, c := range cars {
-			c.catchUp(r)
-			witnesses[i] = c.witness
+		for i, car := range cars {
+			car.catchUp(c.r)
+			witnesses[i] = car.witness
 		}
-		progress(elapsed, window{at(elapsed - time.Second), at(elapsed), stretch, 1}.score(witnesses))
+		progress(elapsed, window{at(elapsed - time.Second), at(elapsed), c.stretch, 1}.score(witnesses))
 	}
-	return window{at(warmUp), at(warmUp + measured), stretch, linkFrames}.score(witnesses)
+	for _, car := range cars {
+		car.talk.Kill()
+	}
+	for _, car := range cars {
+		car.node.Daemon.Stop()
+	}
+	return window{at(warmUp), at(warmUp + measured), c.stretch, linkFrames}.score(witnesses)
 }
 
 // catchUp takes in what the car's application has reported since the last call.

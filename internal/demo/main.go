@@ -31,11 +31,11 @@ func main() {
 		CPS  result `json:"cps"`
 	}
 	ok := run(func(r *reporter) {
+		cars := newColumn(r, *stretch)
 		fmt.Fprint(out, "\n1. Plain 802.11p (mac = \"csma\"): send whenever the air sounds free\n")
-		results.CSMA = drive(r, config.CSMA, *stretch, progress(out))
-	}) && run(func(r *reporter) {
+		results.CSMA = cars.drive(config.CSMA, progress(out))
 		fmt.Fprint(out, "\n2. CPS (mac = \"cps\"): find the neighbours, then send only in slots of one's own\n")
-		results.CPS = drive(r, config.CPS, *stretch, progress(out))
+		results.CPS = cars.drive(config.CPS, progress(out))
 	})
 	if !ok {
 		os.Exit(1)
@@ -55,8 +55,8 @@ Load:  %d bytes, %d times a second from each car, at random times. That is high:
        takes that, and senders hidden from each other, for so few cars to collide.
 `, vehicles, speed*3.6, spacing, 100*target, linkRange, frameBytes, framesPerSecond)
 	if stretch > 1 {
-		fmt.Fprintf(out, `Time:  one emulated processor runs all the cars, so slots, airtime and driving are
-       stretched %d times together. The times and rates below are unstretched.
+		fmt.Fprintf(out, `Time:  slots, airtime and driving are stretched %d times together. The times and
+       rates below are unstretched.
 `, stretch)
 	}
 }

@@ -97,6 +97,26 @@ func (a *air) next() time.Duration {
 	return next
 }
 
+// nextEnd returns the soonest that a frame can end. Nothing that happens before
+// then shows outside.
+func (a *air) nextEnd() time.Duration {
+	end := never
+	for _, t := range a.active {
+		end = min(end, t.end)
+	}
+	for _, c := range a.cards {
+		if c.due != never {
+			end = min(end, c.due+a.airtime(c.queue[0]))
+		}
+	}
+	return end
+}
+
+func (a *air) airtime(t *transmission) time.Duration {
+	const fcs = 4 // which hwsim's frames lack
+	return t.mode.Airtime(len(t.frame)+fcs-ofdm.Overhead) * a.stretch
+}
+
 // advance plays all that happens up to now, and passes on each frame that ends.
 func (a *air) advance(now time.Duration, ended func(*transmission)) {
 	for at := a.next(); at <= now; at = a.next() {
@@ -150,8 +170,7 @@ func (a *air) busy(c *card) bool {
 func (a *air) begin(from *card, now time.Duration) {
 	t := from.queue[0]
 	from.sending, from.due = true, never
-	// hwsim's frames lack the four bytes of the FCS.
-	t.start, t.end = now, now+t.mode.Airtime(len(t.frame)+4-ofdm.Overhead)*a.stretch
+	t.start, t.end = now, now+a.airtime(t)
 	t.arrivals = make([]arrival, len(a.cards))
 	origin := from.place(now)
 	for i, c := range a.cards {

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"pgregory.net/rapid"
+
 	"cpsd/internal/channel"
 	"cpsd/internal/ofdm"
 	"cpsd/unit"
@@ -55,6 +57,25 @@ func TestAFrameWaitsForAccessAndLastsItsAirtime(t *testing.T) {
 			t.Errorf("stretch %d: access took %v to %v", stretch, shortest, longest)
 		}
 	}
+}
+
+// The medium sleeps until nextEnd, so a frame that ended sooner would arrive late.
+func TestNoFrameEndsBeforeTheMediumWakes(t *testing.T) {
+	rapid.Check(t, func(r *rapid.T) {
+		a := line(t, true, 1, 0, 100, 250, 400)
+		var now time.Duration
+		for range rapid.IntRange(1, 30).Draw(r, "frames") {
+			wake := a.nextEnd()
+			now += time.Duration(rapid.IntRange(0, 3000).Draw(r, "gap")) * time.Microsecond
+			a.advance(now, func(f *transmission) {
+				if f.end < wake {
+					r.Fatalf("a frame ended at %v, and the medium slept until %v", f.end, wake)
+				}
+			})
+			size := rapid.IntRange(ofdm.Overhead, payload).Draw(r, "size")
+			a.submit(&transmission{from: a.cards[rapid.IntRange(0, len(a.cards)-1).Draw(r, "card")], frame: make([]byte, size), mode: mode, handed: now})
+		}
+	})
 }
 
 func TestASecondSenderDuringAFrame(t *testing.T) {

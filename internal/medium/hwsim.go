@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"syscall"
 	"time"
+	"unsafe"
 
 	"github.com/mdlayher/genetlink"
 	"github.com/mdlayher/netlink"
@@ -147,14 +148,17 @@ type handover struct {
 	cookie    uint64
 }
 
-// receive waits so long at most for a frame.
+// receive waits so long at most for a frame. The runtime is not told of the
+// wait, or each one would wake its monitor thread several times over. It can
+// still preempt the wait, with a signal.
 func (h *hwsim) receive(wait time.Duration) (handover, bool, error) {
 	timeout := unix.NsecToTimespec(int64(max(wait, 0)))
-	if n, err := unix.Ppoll([]unix.PollFd{{Fd: int32(h.fd), Events: unix.POLLIN}}, &timeout, nil); n <= 0 {
-		if errors.Is(err, unix.EINTR) {
-			err = nil
-		}
-		return handover{}, false, err
+	poll := unix.PollFd{Fd: int32(h.fd), Events: unix.POLLIN}
+	switch ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0); {
+	case errno == unix.EINTR, errno == 0 && ready == 0:
+		return handover{}, false, nil
+	case errno != 0:
+		return handover{}, false, errno
 	}
 	n, err := unix.Read(h.fd, h.in)
 	if err != nil {

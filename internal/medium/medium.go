@@ -171,7 +171,7 @@ func (m *Medium) run() error {
 			m.take(got, now)
 		}
 		closed := m.closed
-		next = m.air.next()
+		next = m.air.nextEnd()
 		m.mu.Unlock()
 		if err := m.hwsim.flush(); err != nil || closed {
 			return err

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"cpsd/cps"
@@ -50,7 +51,7 @@ type Bed struct {
 	dir     string
 	ether   *namespace // where the medium makes its radios
 	id      [3]byte    // in its radios' addresses
-	epoch   time.Time
+	epoch   atomic.Pointer[time.Time]
 	nodes   []*Node
 }
 
@@ -62,7 +63,8 @@ func New(t Reporter, o Options) *Bed {
 	o.Stretch, o.Width = cmp.Or(o.Stretch, 1), cmp.Or(o.Width, 10)
 	o.Channel = cmp.Or(o.Channel, channel.Reference())
 	o.Origin = cmp.Or(o.Origin, cps.Position{Lat: 42.357, Lon: -83.07})
-	b := &Bed{t: t, options: o, epoch: time.Now()}
+	b := &Bed{t: t, options: o}
+	b.Rewind()
 	_, _ = rand.Read(b.id[:]) // it never fails
 	var err error
 	b.dir, err = os.MkdirTemp("/run", "bed")
@@ -75,6 +77,12 @@ func New(t Reporter, o Options) *Bed {
 	}), "starting the medium")
 	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
 	return b
+}
+
+// Rewind puts every node back at the start of its path.
+func (b *Bed) Rewind() {
+	now := time.Now()
+	b.epoch.Store(&now)
 }
 
 // Stretched returns how long a time of the protocol's takes on this bed.

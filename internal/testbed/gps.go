@@ -16,6 +16,8 @@ const (
 	fixInterval = 100 * time.Millisecond
 	// nmeaPort is where, on a node's own loopback, gpsd listens for its receiver.
 	nmeaPort = 10110
+	// GpsdAddress is where, on that loopback, gpsd takes clients.
+	GpsdAddress = "127.0.0.1:2947"
 )
 
 // A Fix is what a receiver is about to report.
@@ -57,6 +59,23 @@ func (n *Node) newGPS() *GPS {
 func (g *GPS) StartGpsd() {
 	g.node.bed.t.Helper()
 	g.Gpsd = g.node.Spawn("gpsd", "--foreground", "--nowait", "--readonly", "udp://127.0.0.1:"+strconv.Itoa(nmeaPort))
+}
+
+// AwaitGpsd waits until gpsd takes clients.
+func (g *GPS) AwaitGpsd() {
+	g.node.bed.t.Helper()
+	g.node.bed.Await(time.Hour, g.node.Name+"'s gpsd", func() bool { // the clock may leap while it loads
+		if !g.Gpsd.Running() {
+			g.node.bed.t.Fatalf("%s's gpsd has ended", g.node.Name)
+		}
+		return g.node.ns.do(func() error {
+			conn, err := net.Dial("tcp4", GpsdAddress)
+			if err != nil {
+				return err
+			}
+			return conn.Close()
+		}) == nil
+	})
 }
 
 // Steer has f change each fix from now on. With nil they are true again.

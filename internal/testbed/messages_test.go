@@ -52,7 +52,7 @@ func TestWithNoGpsdOrNoFixANodeWaitsInSilenceAndSaysWhy(t *testing.T) {
 	n.AwaitTAP()
 	n.Talk(chatter.Load{Period: 100 * time.Millisecond, Bytes: 300})
 
-	explains(t, bed, n, "no_gpsd", "gpsd", "127.0.0.1:2947")
+	explains(t, bed, n, "no_gpsd", "gpsd", testbed.GpsdAddress)
 	n.GPS.StartGpsd()
 	explains(t, bed, n, "no_fix", "fix")
 	bed.Sleep(2 * time.Second)

@@ -23,7 +23,7 @@ const (
 	TAP          = "cps0"
 )
 
-// A Path says where a node is at a time of the protocol's, counted from the bed's start.
+// A Path says where a node is at a time of the protocol's, counted from the bed's start or its last Rewind.
 type Path func(time.Duration) medium.Point
 
 // Drive returns the path of a vehicle that drives east at a steady speed.
@@ -120,7 +120,7 @@ func (b *Bed) Add(spec Spec) *Node {
 
 // Place returns where the node is at a time.
 func (n *Node) Place(at time.Time) medium.Point {
-	return n.path(at.Sub(n.bed.epoch) / n.bed.Stretched(1))
+	return n.path(at.Sub(*n.bed.epoch.Load()) / n.bed.Stretched(1))
 }
 
 // PlugRadio brings the node's radio back after UnplugRadio, under another index.

@@ -58,11 +58,9 @@ func TestTheMediumCarriesFramesAsFarAsTheyReach(t *testing.T) {
 func TestGpsdReportsTheDrive(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
 	n := bed.Add(testbed.Spec{Path: testbed.Drive(0, 1000, 30)})
+	n.GPS.AwaitGpsd()
 	var conn net.Conn
-	bed.Await(time.Minute, "gpsd", func() bool {
-		n.Do(func() error { conn, _ = net.Dial("tcp", "127.0.0.1:2947"); return nil })
-		return conn != nil
-	})
+	n.Do(func() (err error) { conn, err = net.Dial("tcp", testbed.GpsdAddress); return err })
 	defer conn.Close()
 	if _, err := conn.Write([]byte(`?WATCH={"enable":true,"json":true}` + "\n")); err != nil {
 		t.Fatal(err)
