@@ -40,6 +40,8 @@ func (p *patient) neighbors() []Finding {
 		return findings
 	case p.cfg.MAC == config.CSMA:
 		return []Finding{{OK, check, `mac = "csma" needs none`, ""}}
+	case known == 0 && p.daemon.Position.Lat == nil:
+		return []Finding{{Warn, check, "none can be placed while this node has no position", "mend that first"}}
 	case known == 0:
 		return []Finding{{Warn, check, "none is heard", "if one is in range, compare the frequency and the width, since a node on another channel cannot be heard at all, and check the antennas"}}
 	}
@@ -64,7 +66,9 @@ func (p *patient) daemonFindings(asked error, others []Finding) []Finding {
 	}
 	for i, problem := range s.Problems {
 		f := Finding{Warn, check, problem.Detail, cmp.Or(problem.Cure, "wait a few seconds, and run doctor again")}
-		said := slices.ContainsFunc(others, func(o Finding) bool { return o.Detail == problem.Detail })
+		said := slices.ContainsFunc(others, func(o Finding) bool {
+			return o.Detail == problem.Detail || problem.Reason == "gps_date" && o.Check == "fix" && o.Status != OK
+		})
 		if i == 0 && s.State != control.Sending {
 			f.Detail = phrase.State(s) + ": " + f.Detail
 			if problem.Reason != string(cps.Discovering) && problem.Reason != string(cps.NoSlot) {

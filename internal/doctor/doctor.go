@@ -66,7 +66,10 @@ func (p *patient) readConfig(named string) []Finding {
 		p.cfg = config.Default()
 		p.cfg.Interface, p.cfg.Frequency = "", 0 // any card, and any channel that it may use
 	}
-	if named == "" && errors.Is(err, fs.ErrNotExist) {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return []Finding{{Warn, "config", "this user cannot read " + path, "run doctor with sudo"}}
+	case named == "" && !p.configured && errors.Is(err, fs.ErrNotExist):
 		return []Finding{{Warn, "config", "there is no " + path, `name a file with --config, or make one with "cpsctl default-config"`}}
 	}
 	var findings []Finding

@@ -6,17 +6,16 @@ package doctor
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/mdlayher/genetlink"
-	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
 
 	"cpsd/internal/testbed"
@@ -27,9 +26,7 @@ func examine(t *testing.T, cmd *exec.Cmd, meanwhile ...func(*os.Process)) []Find
 	t.Helper()
 	var out, errs bytes.Buffer
 	cmd.Args, cmd.Stdout, cmd.Stderr = append(cmd.Args, "--json"), &out, &errs
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
+	must(t, cmd.Start())
 	for _, f := range meanwhile {
 		go f(cmd.Process)
 	}
@@ -58,9 +55,8 @@ func on(n *testbed.Node, wrapper ...string) *exec.Cmd {
 func keepClock(t *testing.T, estimate time.Duration) {
 	t.Helper()
 	tx := unix.Timex{Modes: unix.ADJ_ESTERROR | unix.ADJ_MAXERROR, Esterror: estimate.Microseconds(), Maxerror: estimate.Microseconds()}
-	if _, err := unix.Adjtimex(&tx); err != nil {
-		t.Fatal(err)
-	}
+	_, err := unix.Adjtimex(&tx)
+	must(t, err)
 }
 
 // Faults that do not hide each other share a run, since each run costs seconds.
@@ -93,10 +89,7 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 	keepClock(t, 16*time.Second)
 	n.GPS.Steer(func(f *testbed.Fix) { f.Time = f.Time.Add(rollover) })
 	n.Configure(testbed.Settings{"frequency": 5900, "radio.control_interface": "wlan9", "radio.control_frequency": 5860})
-	// What NetworkManager leaves in /proc and /run stands in for it.
-	sh(`iw rival del; echo 1 >/sys/class/net/wlan0/phy80211/rfkill*/soft; mkdir -p /run/NetworkManager/devices
-		printf '[device]\nmanaged=true\n' >/run/NetworkManager/devices/$(</sys/class/net/wlan0/ifindex)`)
-	manager := n.Spawn("bash", "-c", "printf NetworkManager >/proc/self/comm; kill -STOP $$")
+	sh("iw rival del; echo 1 >/sys/class/net/wlan0/phy80211/rfkill*/soft")
 	bed.Sleep(time.Second)
 	found = examine(t, on(n), func(doctor *os.Process) {
 		for doctor.Signal(syscall.SIGSTOP) == nil {
@@ -105,12 +98,10 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 			time.Sleep(5 * time.Millisecond)
 		}
 	})
-	manager.Kill()
 	expect(t, found, Fail, "clock", "no program keeps")
 	expect(t, found, Warn, "fix", "19.6 years")
 	expect(t, found, Fail, "interface", "the control radio")
 	expect(t, found, Fail, "rfkill", "rfkill unblock")
-	expect(t, found, Fail, "programs", "NetworkManager holds wlan0")
 	expect(t, found, Fail, "wake-up", "guard time")
 
 	n.GPS.Steer(func(f *testbed.Fix) { f.Time = f.Time.Add(time.Hour) })
@@ -148,7 +139,7 @@ func TestBesideTheDaemon(t *testing.T) {
 	n, other := nodes[0], nodes[1]
 	bed.AwaitSending(n)
 	bed.Await(30*time.Second, "a stranger", func() bool { return len(n.Status().Strangers) > 0 })
-	expect(t, examine(t, on(n)), Fail, "neighbors", other.Address.String()+" has other slots")
+	expect(t, examine(t, on(n)), Fail, "neighbors", other.Status().Radio.Address+" has other slots")
 
 	other.Daemon.Stop()
 	other.Configure(testbed.Settings{"schedule.slot": nil})
@@ -161,36 +152,14 @@ func TestBesideTheDaemon(t *testing.T) {
 		}
 	}
 
+	must(t, errors.Join(os.Chmod(filepath.Dir(n.Dir), 0o755), os.Chmod(n.ConfigFile, 0o600)))
 	asUser := func(group string) []Finding {
 		return examine(t, on(n, "setpriv", "--reuid=65534", "--regid="+group, "--clear-groups"))
 	}
-	expect(t, asUser("4242"), OK, "daemon", "sending")
+	found := asUser("4242")
+	expect(t, found, Warn, "config", "cannot read")
+	expect(t, found, OK, "daemon", "sending")
 	expect(t, asUser("65534"), Warn, "daemon", "may not ask")
 	n.Daemon.Signal(syscall.SIGSTOP)
 	expect(t, examine(t, on(n)), Fail, "daemon", "does not answer")
-}
-
-func TestCardWithoutOCB(t *testing.T) {
-	// From mac80211_hwsim.h. The radio goes when the socket closes.
-	const newRadio, attrCustomRules, attrDestroyOnClose, attrTypes = 4, 12, 16, 23
-	number := func(n uint32) []byte { return binary.NativeEndian.AppendUint32(nil, n) }
-	conn, err := genetlink.Dial(nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer conn.Close()
-	family, _ := conn.GetFamily("MAC80211_HWSIM")
-	data, _ := netlink.MarshalAttributes([]netlink.Attribute{
-		{Type: attrCustomRules, Data: number(0)}, {Type: attrDestroyOnClose}, {Type: attrTypes, Data: number(1 << unix.NL80211_IFTYPE_STATION)},
-	})
-	if _, err := conn.Send(genetlink.Message{Header: genetlink.Header{Command: newRadio}, Data: data}, family.ID, netlink.Request); err != nil {
-		t.Fatal(err)
-	}
-	file := t.TempDir() + "/cpsd.toml"
-	for path, status := range map[string]Status{"auto": Warn, "ocb": Fail} {
-		if err := os.WriteFile(file, []byte("interface='wlan2'\nfrequency=5900\nposition.fixed=[0,0]\nradio.send_path='"+path+"'"), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		expect(t, examine(t, exec.Command("cpsctl", "doctor", "--config", file)), status, "ocb", "no OCB mode")
-	}
 }

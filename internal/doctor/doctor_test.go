@@ -55,6 +55,7 @@ func TestFindingsFromTheDaemonsStatus(t *testing.T) {
 		{func(s *status) { s.Radio.Frequency, s.Schedule.Slot = 5860, 0.005 }, Warn, "daemon", "frequency, schedule.slot"},
 		{func(*status) {}, OK, "neighbors", "5 known"},
 		{func(s *status) { s.Schedule.Known = 0 }, Warn, "neighbors", "another channel"},
+		{func(s *status) { s.Schedule.Known, s.Position.Lat = 0, nil }, Warn, "neighbors", "no position"},
 		{strangers(1, cps.OtherVersion), Warn, "neighbors", "same version"},
 		{strangers(1, cps.Unauthenticated), Warn, "neighbors", "key"},
 		{strangers(1, cps.OtherClock), Warn, "neighbors", "chronyc"},
