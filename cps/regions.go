@@ -25,7 +25,7 @@ const (
 	shrinkage = 0.88
 	// priorLosses is the evidence, in expected losses, that counts for as much
 	// as the belief that the radius is right.
-	priorLosses = 6.0
+	priorLosses = 15.0
 	// settling is the time that first claims take to sort themselves out, besides two beacons.
 	settling = 2 * time.Second
 	// referenceDistance is the paper's D0.

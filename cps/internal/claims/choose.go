@@ -181,7 +181,29 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	owner := p.Others[pr.owner.holder]
 	i, _ := slices.BinarySearchFunc(owner.Claims, pr.slot, func(c wire.Claim, slot int) int { return int(c.Slot) - slot })
 	loss := gapLoss(len(owner.Claims), i, p.cal.Frame, func(i int) int { return int(owner.Claims[i].Slot) })
+	if !onOffer(owner.Claims, i, p.cal.Frame, max(1, int(offerShare*float64(theirs-ours)))) {
+		return 0, false
+	}
 	richer := theirs >= ours+2 && float64(theirs) > takeRatio*float64(ours)
 	far := float64(owner.Distance / (swapRanges * p.self.Requirement.Range))
 	return wRich*math.Log2(float64(theirs)/float64(ours+1)) - wGap*math.Log(loss) - wFar*far, richer || far <= 1 && gain > swapGain*loss
+}
+
+const offerShare = 0.5
+
+// onOffer says whether the i-th of a vehicle's claims is among the few that it
+// would miss least. All takers then go for those, and contend with each other,
+// where otherwise they could strip it bare before they heard of each other.
+func onOffer(claims []wire.Claim, i, frame, few int) bool {
+	if len(claims) > sampleAbove {
+		return true
+	}
+	at := func(i int) int { return int(claims[i].Slot) }
+	loss := gapLoss(len(claims), i, frame, at)
+	for k := range claims {
+		if gapLoss(len(claims), k, frame, at) < loss {
+			few--
+		}
+	}
+	return few > 0
 }

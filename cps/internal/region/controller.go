@@ -10,7 +10,7 @@ const (
 	smoothing = 0.4
 	// gain damps the paper's step, which would settle in one round if a new
 	// radius took effect at once. It takes several beacons to.
-	gain = 0.35
+	gain = 0.8
 	// maxChange bounds a step either way.
 	maxChange unit.DB = 7
 	// leastDelivery keeps the inverse of f finite.
