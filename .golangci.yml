@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [hwsim, shared]
+  build-tags: [hwsim, shared, systemd]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused
