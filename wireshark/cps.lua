@@ -1,4 +1,4 @@
--- Wireshark dissector for the beacons of cpsd, version 1 (docs/protocol.md).
+-- Wireshark dissector for the beacons of cpsd, version 1 (docs/beacons.md).
 -- Copy it to ~/.local/lib/wireshark/plugins/, or: tshark -X lua_script:cps.lua
 
 local ETHERTYPE = 0x88B5
@@ -30,7 +30,7 @@ field("uint16", "frequency", "Frequency (MHz)")
 field("uint32", "nonce", "Nonce", base.HEX)
 field("double", "lat", "Latitude (°)")
 field("double", "lon", "Longitude (°)")
-field("uint8", "section", "Section", base.DEC, { "Records", "Evidence", "Requests" })
+field("uint8", "section", "Section", base.DEC, { "Records", "Evidence", "Requests", "Echoes" })
 field("bytes", "extension", "Unknown extension")
 field("bytes", "padding", "Padding")
 field("bytes", "tag", "Authentication tag")
@@ -38,6 +38,7 @@ field("ether", "record", "Record")
 field("double", "record.east", "East (m)")
 field("double", "record.north", "North (m)")
 field("uint32", "record.age", "Age (slots)")
+field("bool", "record.learnt", "Radius is learnt", 8, nil, 0x08)
 field("bool", "record.onama", "Runs ONAMA", 8, nil, 0x10)
 field("uint8", "record.epoch", "Epoch")
 field("uint16", "record.sent", "Frames sent")
@@ -62,6 +63,8 @@ field("double", "evidence.expected", "Losses expected")
 field("uint16", "evidence.radius", "Radius (m)")
 field("ether", "request", "Request to")
 field("uint16", "request.radius", "Radius (m)")
+field("uint32", "echo", "Echo of nonce", base.HEX)
+field("absolute_time", "echo.time", "Stamp", base.UTC)
 cps.fields = fields
 
 local malformed = ProtoExpert.new("cps.malformed", "Malformed beacon", expert.group.MALFORMED, expert.severity.ERROR)
@@ -162,6 +165,14 @@ local function add(tree, name, bytes, value)
 end
 
 ---@param tree TreeItem
+---@param name string
+---@param bytes TvbRange microseconds since 1970
+local function add_time(tree, name, bytes)
+  local micros = bytes:uint64()
+  add(tree, name, bytes, NSTime.new((micros / 1000000):tonumber(), (micros % 1000000):tonumber() * 1000))
+end
+
+---@param tree TreeItem
 ---@param prefix string
 ---@param bytes TvbRange
 ---@return integer range in metres
@@ -216,6 +227,7 @@ end
 ---@param r Reader
 local function record_body(tree, r)
   local flags = r:take(1)
+  add(tree, "record.learnt", flags)
   add(tree, "record.onama", flags)
   add(tree, "record.epoch", r:take(1))
   add(tree, "record.sent", r:take(2))
@@ -233,7 +245,7 @@ local function record_body(tree, r)
     add(tree, "record.target", flags, USUAL_TARGET):set_generated()
     add(tree, "record.range", flags, USUAL_RANGE):set_generated()
   end
-  region(tree, r, flags:bitfield(4, 4), range)
+  region(tree, r, flags:bitfield(5, 3), range)
   claims(tree, r, flags)
   if r.left > 0 then
     add(tree, "extension", r:take(r.left))
@@ -271,8 +283,14 @@ local function request(tree, r)
   add(add(tree, "request", r:take(6)), "request.radius", r:take(2))
 end
 
+---@param tree TreeItem
+---@param r Reader
+local function echo(tree, r)
+  add_time(add(tree, "echo", r:take(4)), "echo.time", r:take(8))
+end
+
 ---@type fun(tree: TreeItem, r: Reader)[] what reads one entry, by the kind of section
-local entries = { record, evidence, request }
+local entries = { record, evidence, request, echo }
 
 ---@param tree TreeItem
 ---@param r Reader
@@ -303,12 +321,11 @@ end
 ---@return string summary
 local function beacon(tree, r)
   local header = r:take(HEADER_BYTES)
-  local flags, micros, lat, lon = header(1, 1), header(2, 8):uint64(), header(18, 4), header(22, 4)
+  local flags, lat, lon = header(1, 1), header(18, 4), header(22, 4)
   for _, name in ipairs({ "sealed", "yielding", "control_radio", "wide" }) do
     add(tree, name, flags)
   end
-  local seconds = (micros / 1000000):tonumber()
-  add(tree, "time", header(2, 8), NSTime.new(seconds, (micros % 1000000):tonumber() * 1000))
+  add_time(tree, "time", header(2, 8))
   add(tree, "slot", header(10, 2))
   add(tree, "frequency", header(12, 2))
   add(tree, "nonce", header(14, 4))

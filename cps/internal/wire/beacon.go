@@ -1,4 +1,4 @@
-// Package wire owns the beacon format, which docs/protocol.md specifies. It
+// Package wire owns the beacon format, which docs/beacons.md specifies. It
 // checks that bytes are well formed, and not that what they say makes sense.
 package wire
 
@@ -112,6 +112,7 @@ const (
 	KindRecords  Kind = 1
 	KindEvidence Kind = 2
 	KindRequests Kind = 3
+	KindEchoes   Kind = 4
 )
 
 // AppendSection appends a section to b, unless it is empty.
@@ -124,7 +125,7 @@ func AppendSection(b []byte, kind Kind, content []byte) []byte {
 }
 
 // Sections are the contents of those sections of a beacon that this version knows.
-type Sections struct{ Records, Evidence, Requests []byte }
+type Sections struct{ Records, Evidence, Requests, Echoes []byte }
 
 // ParseSections splits what follows the header. A zero byte in place of a kind
 // starts padding.
@@ -145,10 +146,12 @@ func ParseSections(b []byte) (Sections, error) {
 			s.Evidence = content
 		case KindRequests:
 			s.Requests = content
+		case KindEchoes:
+			s.Echoes = content
 		}
 		b = b[end:]
 	}
-	if len(s.Evidence)%EvidenceBytes != 0 || len(s.Requests)%RequestBytes != 0 {
+	if len(s.Evidence)%EvidenceBytes != 0 || len(s.Requests)%RequestBytes != 0 || len(s.Echoes)%EchoBytes != 0 {
 		return s, ErrMalformed
 	}
 	return s, nil
