@@ -55,6 +55,7 @@ field("double", "record.disc.north", "North (m)")
 field("uint32", "record.claim", "Claim")
 field("uint32", "record.start", "Pending claims start in (slots)")
 field("uint32", "record.pending", "Pending claim")
+field("uint32", "record.take_start", "Pending taken claims start in (slots)")
 field("uint32", "record.taken", "Taken claim")
 field("double", "evidence.target", "Target")
 field("uint16", "evidence.range", "Range (m)")
@@ -219,6 +220,7 @@ local function claims(tree, r, flags)
     subset("record.pending")
   end
   if flags:bitfield(0) == 1 then
+    add(tree, "record.take_start", r:count())
     subset("record.taken")
   end
 end

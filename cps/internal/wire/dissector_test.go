@@ -88,6 +88,9 @@ func (b beacon) fields() fields {
 		if slices.ContainsFunc(e.Claims, isPending) {
 			f.add("record.start", e.Start)
 		}
+		if slices.ContainsFunc(e.Claims, isTaken) {
+			f.add("record.take_start", e.TakeStart)
+		}
 		for _, c := range e.Claims {
 			for name, is := range map[string]bool{"record.claim": true, "record.pending": c.Pending, "record.taken": c.Taken} {
 				if is {

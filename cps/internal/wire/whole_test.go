@@ -133,6 +133,9 @@ func drawEntry(t *rapid.T) entry {
 	if slices.ContainsFunc(e.Claims, isPending) {
 		e.Start = drawCount(t)
 	}
+	if slices.ContainsFunc(e.Claims, isTaken) {
+		e.TakeStart = drawCount(t)
+	}
 	return e
 }
 

@@ -20,8 +20,8 @@ import (
 // version1 was put together from the specification, and not by this package.
 // Nodes in the field send the like: it must never change.
 const version1 = "0100000647484621035009c4170c1badcafe193f2a50ce7c8620" +
-	"010040" +
-	"02000000000a00000000001a" + "c9feffdc1e0ff8a10114645efe610a05c7018f03f00103060202" +
+	"010042" +
+	"02000000000a00000000001c" + "c9feffdc1e0ff8a10114645efe610a05c7018f03f001030690030202" +
 	"02000000000bfe1f000e280e" + "30070102e70000a00114be327d00" +
 	"020008b44b00300048012c" + "03000802000000000b0140" + "04000c600df00d000647491cb25d60"
 
@@ -32,7 +32,7 @@ func version1Says() beacon {
 			Envelope{Address: [6]byte{2, 0, 0, 0, 0, 0x0a}},
 			Record{
 				Learnt: true, Epoch: 0xfe, Sent: 65500, Vel: motion.Vec{X: 30, Y: -0.5}, Next: 161, Want: 20, Requirement: usual,
-				Claims: []Claim{{Slot: 5}, {Slot: 205, Pending: true}, {Slot: 605, Pending: true, Taken: true}}, Start: 240,
+				Claims: []Claim{{Slot: 5}, {Slot: 205, Pending: true}, {Slot: 605, Pending: true, Taken: true}}, Start: 240, TakeStart: 400,
 			},
 		}, {
 			Envelope{Address: [6]byte{2, 0, 0, 0, 0, 0x0b}, Age: 40, Place: motion.Vec{X: -120.25, Y: 3.5}},
@@ -157,7 +157,7 @@ func malformed() map[string][]byte {
 		"half a gap":              record("00" + fields + "0280"),
 		"a count of 2^21":         record("40" + fields + "00" + "80808001" + "00"),
 		"a count with no end":     record("00" + fields + "8080808080808080808080"),
-		"a mark on no claim":      record("80" + fields + "0205" + "0201"),
+		"a mark on no claim":      record("80" + fields + "0205" + "00" + "0201"),
 	}
 }
 
