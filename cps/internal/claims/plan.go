@@ -74,6 +74,10 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 	if spare := int(spareHz * e.cal.Length().Seconds()); p.closed < roomy && spare > want {
 		keep, p.Need.Period = spare, 0
 	}
+	limit, strict := p.share()
+	if strict {
+		want, keep = min(want, limit), min(keep, limit)
+	}
 	p.rhythm.set(p)
 	p.release(keep)
 
@@ -81,13 +85,9 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 	elapsed := int(s.Slot - e.self.Made)
 	r.Start, r.TakeStart = max(e.self.Start-elapsed, 0), max(e.self.TakeStart-elapsed, 0)
 	if len(p.lasting) < keep {
-		limit, strict := p.share()
 		if !p.waiting(false) {
 			p.claimFree(min(keep, limit))
 			r.Start = int(e.cal.Slots(p.notice()))
-		}
-		if strict {
-			want = min(want, limit)
 		}
 		if !p.waiting(true) {
 			r.TakeStart = int(e.cal.Slots(p.takeNotice(p.takeOwned(want))))
