@@ -22,9 +22,14 @@ type holding struct {
 	claim wire.Claim
 	// holder indexes the table, and next the slot's next holding, or is none.
 	holder, next int32
+	// after counts the holdings from next on.
+	after int32
 }
 
 const none = -1
+
+// mostOnSlot bounds a census of made-up vehicles. Real ones reuse a slot a few times.
+const mostOnSlot = 32
 
 // A census is who claims what around the node, at one beacon.
 type census struct {
@@ -48,8 +53,13 @@ func (c *census) take(others []*table.Vehicle, frame int, reach unit.Metres) {
 		c.counts = append(c.counts, len(v.Claims))
 		c.blocks = append(c.blocks, v.Approach.Clearance < clearance*reach || v.Approach.Seconds < lookahead)
 		for _, claim := range v.Claims {
-			c.holdings = append(c.holdings, holding{claim: claim, holder: int32(i), next: c.first[claim.Slot]})
-			c.first[claim.Slot] = int32(len(c.holdings) - 1)
+			h := holding{claim: claim, holder: int32(i), next: c.first[claim.Slot]}
+			if h.next != none {
+				h.after = c.holdings[h.next].after + 1
+			}
+			if h.after < mostOnSlot {
+				c.first[claim.Slot], c.holdings = int32(len(c.holdings)), append(c.holdings, h)
+			}
 		}
 	}
 	// Without this, all who are short would take from the same rich neighbour.

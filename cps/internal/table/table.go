@@ -14,6 +14,9 @@ import (
 // standing jam on six lanes.
 const Limit = 2048
 
+// mostLed bounds the search for leaders, whose work is its square.
+const mostLed = 512
+
 // A Table is the vehicles that a node knows.
 type Table struct {
 	// All is in the order of first hearing.
@@ -83,7 +86,7 @@ func (t *Table) Relate(own *region.Region) {
 func (t *Table) FindLeaders(self motion.State) *Vehicle {
 	t.near = t.near[:0]
 	for _, v := range t.All {
-		if v.Near != nil && v.Near.Tracked {
+		if v.Near != nil && v.Near.Tracked && len(t.near) < mostLed {
 			t.near = append(t.near, v)
 		}
 	}
