@@ -13,22 +13,12 @@ import (
 
 const (
 	// replayWindow is how late a sealed beacon may be. An older one cannot be
-	// told from a recording, so it does not even count against our clock.
+	// told from a recording, so without an echo it does not even count against our clock.
 	replayWindow = 100 * time.Millisecond
-	// twinMemory is how long another node with our address is remembered.
-	twinMemory = 3 * time.Second
 	// strangerMemory is how long a stranger is listed, and maxStrangers how many are.
 	strangerMemory = 15 * time.Second
 	maxStrangers   = 32
 )
-
-// A twin is another node with this one's address. The higher nonce yields.
-type twin struct {
-	at    unit.Instant
-	nonce uint32
-}
-
-func (t twin) heard(now unit.Instant) bool { return t.at != 0 && now.Sub(t.at) < twinMemory }
 
 // A stranger is the last beacon of a node that could not be admitted.
 type stranger struct {
@@ -37,6 +27,7 @@ type stranger struct {
 	reason  Rejection
 	header  wire.Header
 	version byte
+	late    time.Duration
 }
 
 // admit decides whether a beacon is of our fleet, schedule and clock, and
@@ -51,31 +42,38 @@ func (n *Node) admit(r Reception, payload []byte) (wire.Header, []byte, Rejectio
 	case n.keys.Enabled() && (!h.Sealed || !n.keys.Open(r.From, payload)):
 		return h, nil, Unauthenticated
 	}
-	mode := n.cfg.mode()
-	soonest := mode.AIFS() + mode.Airtime(len(payload))
-	late := r.At.Sub(h.At) - soonest
-	if late < 0 && n.cfg.NoAirtime {
-		late = min(0, late+soonest)
+	late := n.lateness(r, &h, len(payload))
+	sections := payload[wire.HeaderBytes:]
+	if h.Sealed {
+		sections = sections[:len(sections)-seal.Overhead]
 	}
-	known := n.table.Find(table.IDOf(r.From))
+	known, old := n.table.Find(table.IDOf(r.From)), n.keys.Enabled() && late > replayWindow
 	switch {
-	case n.keys.Enabled() && late > replayWindow,
+	case old && !n.echoed(r.At, sections),
 		known != nil && h.At <= known.HeardAt && (n.keys.Enabled() || late <= replayWindow):
 		return h, nil, Replayed
 	case r.From == n.cfg.Address:
 		if h.Nonce != n.nonce {
-			n.twin, n.wake = twin{at: n.now(), nonce: h.Nonce}, 0
+			n.noteTwin(h.Nonce)
 		}
 		return h, nil, OwnAddress
 	case n.scheduleDiffers(&h):
 		return h, nil, OtherSchedule
-	case !n.vote.Observe(r.At, r.From, late, h.Yielding):
+	case !n.vote.Observe(r.At, r.From, late, h.Yielding) || old:
 		return h, nil, OtherClock
 	}
-	if h.Sealed {
-		payload = payload[:len(payload)-seal.Overhead]
+	return h, sections, ""
+}
+
+// lateness is the time from the soonest that a beacon can have ended, by its stamp, to its arrival.
+func (n *Node) lateness(r Reception, h *wire.Header, bytes int) time.Duration {
+	mode := n.cfg.mode()
+	soonest := mode.AIFS() + mode.Airtime(bytes)
+	late := r.At.Sub(h.At) - soonest
+	if late < 0 && n.cfg.NoAirtime {
+		return min(0, late+soonest)
 	}
-	return h, payload[wire.HeaderBytes:], ""
+	return late
 }
 
 func (n *Node) scheduleDiffers(h *wire.Header) bool {
@@ -83,10 +81,11 @@ func (n *Node) scheduleDiffers(h *wire.Header) bool {
 }
 
 // noteStranger lists a sender, in place of the one heard longest ago.
-func (n *Node) noteStranger(s stranger) {
-	if s.reason == Malformed || s.reason == OwnAddress {
+func (n *Node) noteStranger(r Reception, h *wire.Header, payload []byte, reason Rejection) {
+	if reason == Malformed || reason == OwnAddress {
 		return
 	}
+	s := stranger{from: r.From, at: r.At, reason: reason, header: *h, version: payload[0], late: n.lateness(r, h, len(payload))}
 	n.forgetStranger(s.from)
 	if len(n.strangers) == maxStrangers {
 		n.strangers = slices.Delete(n.strangers, 0, 1)
@@ -120,8 +119,10 @@ func (n *Node) explain(s stranger) string {
 		return "its key is none of ours"
 	case s.reason == Replayed:
 		return "its beacons are old: they are replayed, or its clock is behind ours"
+	case s.reason == OtherClock && s.late < 0:
+		return fmt.Sprintf("its clock is %v ahead of ours", -s.late.Round(10*time.Microsecond))
 	case s.reason == OtherClock:
-		return fmt.Sprintf("its beacons arrive %v after their stamps", s.at.Sub(h.At).Round(10*time.Microsecond))
+		return fmt.Sprintf("its clock is %v behind ours", s.late.Round(10*time.Microsecond))
 	case h.Slot != c.Slot:
 		return fmt.Sprintf("its slot is %v, ours is %v", h.Slot, c.Slot)
 	case h.Frequency != c.Frequency || h.Width != c.Width:

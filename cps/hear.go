@@ -40,11 +40,7 @@ type hearing struct {
 func (n *Node) Hear(r Reception, payload []byte) error {
 	header, rest, reason := n.admit(r, payload)
 	if reason != "" {
-		s := stranger{from: r.From, at: r.At, reason: reason, header: header}
-		if len(payload) > 0 {
-			s.version = payload[0]
-		}
-		n.noteStranger(s)
+		n.noteStranger(r, &header, payload, reason)
 		return n.reject(reason)
 	}
 	n.forgetStranger(r.From)
@@ -95,6 +91,7 @@ func (n *Node) takeRelayed(h *hearing, records []byte) {
 			return
 		}
 		if e.Address == n.cfg.Address {
+			n.takeOwnRecord(h.slot, &e)
 			continue
 		}
 		if _, reason := n.takeRecord(h, &e); reason != "" {
@@ -141,6 +138,7 @@ func (n *Node) takeRecord(h *hearing, e *wire.Envelope) (*table.Vehicle, Rejecti
 		v.Told.Vel = motion.Vec{}
 	}
 	n.claims.Notice(v)
+	n.onama.period = 0
 	n.follow(v, h)
 	return v, ""
 }

@@ -24,6 +24,8 @@ const (
 // track is the node's own place on the earth.
 type track struct {
 	placed bool
+	// since is about when it was first placed.
+	since  unit.Instant
 	plane  plane.Plane
 	filter motion.Filter
 	// leader is the vehicle ahead, and lead what the filter last took of it.
@@ -50,6 +52,13 @@ func (n *Node) ownAt(t unit.Instant) motion.State {
 	}
 }
 
+// lost says that there is no fix to go by. One from the future can only have
+// come before the first slot, when its date could not be checked.
+func (n *Node) lost() bool {
+	age := n.now().Sub(n.track.fixAt)
+	return !n.track.placed || age > n.cfg.Coast || n.started && age < -longestSkip
+}
+
 func (n *Node) plausible(fix Fix) bool {
 	return plane.Valid(fix.Position.Lat, fix.Position.Lon) &&
 		(!fix.HasSpeed || fix.Speed >= 0 && fix.Speed <= fastest) &&
@@ -61,6 +70,10 @@ func (n *Node) plausible(fix Fix) bool {
 // Locate takes a fix. A node at a fixed place needs one at least every second too.
 func (n *Node) Locate(fix Fix) {
 	t := &n.track
+	if n.lost() && t.fixAt > n.now() {
+		*t = track{}
+		n.forgetOthers()
+	}
 	if !n.plausible(fix) {
 		n.rejected[BadFix]++
 		return
@@ -78,7 +91,7 @@ func (n *Node) Locate(fix Fix) {
 		}
 		n.forgetOthers()
 	}
-	*t = track{placed: true, plane: plane.At(fix.Position.Lat, fix.Position.Lon)}
+	*t = track{placed: true, since: max(fix.At, n.now()), plane: plane.At(fix.Position.Lat, fix.Position.Lon)}
 	n.measure(fix)
 	n.wake = 0
 }

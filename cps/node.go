@@ -144,9 +144,9 @@ func (n *Node) check() {
 	switch {
 	case n.vote.Verdict(now, n.cfg.Address).Yield:
 		fault = ClockDisagrees
-	case !n.track.placed || now.Sub(n.track.fixAt) > n.cfg.Coast:
+	case n.lost():
 		fault = NoPosition
-	case n.twin.heard(now) && n.twin.nonce < n.nonce:
+	case n.twin.silences(now, n.nonce):
 		fault = DuplicateAddress
 	case n.fault != NotSilent:
 		fault = Discovering

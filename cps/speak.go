@@ -7,7 +7,6 @@ import (
 	"cpsd/cps/internal/claims"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/onama"
-	"cpsd/cps/internal/seal"
 	"cpsd/cps/internal/table"
 	"cpsd/cps/internal/wire"
 	"cpsd/unit"
@@ -73,11 +72,11 @@ func (n *Node) protest() (Beacon, bool) {
 		return Beacon{}, false
 	}
 	t.due = n.slot + n.cal.Slots(shortestInterval+time.Duration(n.rng.Int64N(int64(shortestInterval))))
-	latest := n.cal.LatestOffset(n.cfg.mode(), wire.HeaderBytes+seal.Overhead)
+	latest := n.cal.LatestOffset(n.cfg.mode(), wire.HeaderBytes+n.sealBytes())
 	offset := min(max(0, theirs.Start(n.cal.Slot).Add(ahead).Sub(now)), latest).Truncate(time.Microsecond)
 	header := n.header(offset)
 	header.Yielding = true
-	n.out.beacon = n.keys.Seal(n.cfg.Address, header.Append(n.out.beacon[:0]))
+	n.out.beacon = n.seal(header.Append(n.out.beacon[:0]))
 	return Beacon{Payload: n.out.beacon, Offset: offset}, true
 }
 
@@ -98,9 +97,7 @@ func (n *Node) compose(offset time.Duration) []byte {
 	out.evidence, out.requests = n.regions.appendFeedback(out.evidence[:0], out.requests[:0])
 
 	room := n.cal.BeaconBytes(n.cfg.mode()) - wire.HeaderBytes - 3*wire.SectionBytes - len(out.evidence) - len(out.requests)
-	if n.keys.Enabled() {
-		room -= seal.Overhead
-	}
+	room -= n.sealBytes()
 	first := n.announce(own, room)
 	out.records = first.Append(out.records[:0])
 	if n.cfg.uses(Relaying) {
@@ -112,7 +109,7 @@ func (n *Node) compose(offset time.Duration) []byte {
 	b := wire.AppendSection(header.Append(out.beacon[:0]), wire.KindRecords, out.records)
 	b = wire.AppendSection(b, wire.KindEvidence, out.evidence)
 	b = wire.AppendSection(b, wire.KindRequests, out.requests)
-	out.beacon = n.keys.Seal(n.cfg.Address, b)
+	out.beacon = n.seal(b)
 	return out.beacon
 }
 
