@@ -46,13 +46,19 @@ func (s *Scorer) retire(v *world.Vehicle, needed time.Duration) {
 	}
 	s.frames, s.freshFrames = s.frames+from.frames, s.freshFrames+from.fresh()
 	for i := range from.links {
-		if l := &from.links[i]; l.frames >= minLinkFrames {
-			s.reliability.Add(l.delivered / l.frames)
-			s.delayWithRepeats.Add(milliseconds(l.delayWithRepeats(from.Target)))
-			if l.delivered/l.frames >= from.Target {
-				s.linksOK++
-			}
-		}
+		s.judge(&from.links[i], from.Target)
+	}
+}
+
+// judge enters a link that will carry no more frames.
+func (s *Scorer) judge(l *link, target float64) {
+	if l.frames < minLinkFrames {
+		return
+	}
+	s.reliability.Add(l.delivered / l.frames)
+	s.delayWithRepeats.Add(milliseconds(l.delayWithRepeats(target)))
+	if l.delivered/l.frames >= target {
+		s.linksOK++
 	}
 }
 

@@ -106,7 +106,7 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 		s.recent.arrival(a.Distance, passing, a.Chance)
 		if scored {
 			s.whole.arrival(a.Distance, passing, a.Chance)
-			s.onLink(from.link(a.Vehicle.Serial), from.sent, f, a)
+			s.onLink(s.link(from, a.Vehicle), from.sent, f, a)
 		}
 	}
 }

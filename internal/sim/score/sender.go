@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/sim/world"
 )
 
 const (
@@ -29,6 +30,7 @@ type sender struct {
 }
 
 type link struct {
+	to *world.Vehicle
 	tally
 	lastFrame int // the sender's count at the latest frame in range
 	// lastHeard is zero until a frame is heard in the present stay in range.
@@ -39,13 +41,28 @@ type link struct {
 	spaced   int
 }
 
-func (s *sender) link(receiver uint64) *link {
-	i, known := s.linkTo[receiver]
-	if !known {
-		i = len(s.links)
-		s.linkTo[receiver], s.links = i, append(s.links, link{lastFrame: -1})
+// link returns the account of the link to a receiver. Before the list grows, it
+// closes those to vehicles that have left, so that a long stay costs no memory.
+func (s *Scorer) link(from *sender, to *world.Vehicle) *link {
+	if i, known := from.linkTo[to.Serial]; known {
+		return &from.links[i]
 	}
-	return &s.links[i]
+	if len(from.links) == cap(from.links) {
+		clear(from.linkTo)
+		open := from.links[:0]
+		for _, l := range from.links {
+			if l.to.Gone {
+				s.judge(&l, from.Target)
+			} else {
+				from.linkTo[l.to.Serial] = len(open)
+				open = append(open, l)
+			}
+		}
+		from.links = open
+	}
+	from.linkTo[to.Serial] = len(from.links)
+	from.links = append(from.links, link{to: to, lastFrame: -1})
+	return &from.links[len(from.links)-1]
 }
 
 // pace notes the start of a data frame, for the fresh share.
