@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"os"
 	"runtime/pprof"
 
@@ -31,10 +31,8 @@ func (c *runCommand) Run(ctx context.Context) error {
 }
 
 func (c *runCommand) simulate(ctx context.Context) (_ sim.Result, err error) {
-	for _, output := range []string{c.AirLog, c.CPUProfile} {
-		if sameFile(output, c.Trace) || sameFile(output, c.SUMO) {
-			return sim.Result{}, fmt.Errorf("%s is the traffic to be read: write to another file", output)
-		}
+	if err := cmp.Or(checkOutput(c.AirLog, c.Settings), checkOutput(c.CPUProfile, c.Settings)); err != nil {
+		return sim.Result{}, err
 	}
 	bar := newProgress(c.Name())
 	defer bar.clear()

@@ -22,7 +22,7 @@ func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 		if err != nil {
 			return nil, err
 		}
-		c := &Core{Host: h, Node: node, signals: signalTable()}
+		c := &Core{Host: h, Node: node, signals: signals()}
 		r := newReceiver(gnss, h.chance("fixes"))
 		h.World.Every(h.World.Now(), fixPeriod, func() bool {
 			if now := h.World.Now(); !h.Vehicle.Gone {
@@ -46,7 +46,7 @@ func Address(v *world.Vehicle) cps.Address {
 type Core struct {
 	*Host
 	Node    *cps.Node
-	signals *[signalSteps]int8
+	signals *signalTable
 }
 
 // Offer keeps the frame for the next slot that the node holds.
@@ -78,10 +78,7 @@ func (c *Core) Hear(f *air.Frame, a *air.Arrival) {
 	if !a.Decoded {
 		return
 	}
-	r := cps.Reception{
-		At: c.clock(f.End), From: Address(f.Sender),
-		Signal: unit.DBm(c.signals[math.Float32bits(float32(a.Signal))>>signalShift%signalSteps]),
-	}
+	r := cps.Reception{At: c.clock(f.End), From: Address(f.Sender), Signal: c.signals.report(a.Signal)}
 	if f.Control {
 		_ = c.Node.Hear(r, f.Payload) // the node counts what it rejects
 	} else {
@@ -96,8 +93,14 @@ const (
 	signalSteps = 1 << (31 - signalShift)
 )
 
-var signalTable = sync.OnceValue(func() *[signalSteps]int8 {
-	table := new([signalSteps]int8)
+type signalTable [signalSteps]int8
+
+func (t *signalTable) report(power unit.Milliwatts) unit.DBm {
+	return unit.DBm(t[math.Float32bits(float32(power))>>signalShift%signalSteps])
+}
+
+var signals = sync.OnceValue(func() *signalTable {
+	table := new(signalTable)
 	for i := range table {
 		power := unit.Milliwatts(math.Float32frombits(uint32(i)<<signalShift | 1<<(signalShift-1)))
 		if dBm := float64(power.DBm()); !math.IsNaN(dBm) {

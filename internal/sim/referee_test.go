@@ -1,0 +1,109 @@
+//go:build shared
+
+package sim_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/score"
+)
+
+const shared = "../../../shared"
+
+// A referee scores air logs. It shares no code with the simulator.
+type referee string
+
+func buildReferee(t *testing.T) referee {
+	t.Helper()
+	program := filepath.Join(t.TempDir(), "referee")
+	if out, err := exec.CommandContext(t.Context(), "go", "build", "-C", shared+"/referee", "-buildvcs=false", "-o", program, ".").CombinedOutput(); err != nil {
+		t.Fatalf("building the referee: %v\n%s", err, out)
+	}
+	return referee(program)
+}
+
+// score simulates a scenario, checks that the simulator's figures are the
+// referee's, and returns the referee's.
+func (r referee) score(t *testing.T, scenario, flags string) (theirs score.Figures) {
+	t.Helper()
+	trace := fmt.Sprintf("%s/scenarios/%s.fcd.xml.gz", shared, scenario)
+	log, err := os.Create(filepath.Join(t.TempDir(), "air.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer log.Close()
+	ours := simulate(t, "--trace "+trace+" "+flags, sim.Options{AirLog: log})
+	out, err := exec.CommandContext(t.Context(), string(r), "score", trace, log.Name()).CombinedOutput()
+	if err != nil || json.Unmarshal(out, &theirs) != nil {
+		t.Fatalf("the referee: %v\n%s", err, out)
+	}
+	t.Logf("the referee: %s", out)
+	for _, f := range []struct {
+		name                    string
+		ours, theirs, tolerance float64
+	}{
+		{"pdr", ours.PDR, theirs.PDR, 0.01},
+		{"counted_pdr", ours.CountedPDR, theirs.PDR, 0.01},
+		{"links_ok", ours.LinksOK, theirs.LinksOK, 0.02},
+		{"worst_bin", ours.WorstBin, theirs.WorstBin, 0.01},
+		{"delivered_hz", ours.DeliveredHz, theirs.DeliveredHz, 0.05},
+		{"sent_hz", ours.SentHz, theirs.SentHz, 0.01},
+		{"sent_hz_p5", ours.SentHzP5, theirs.SentHzP5, 0.1},
+		{"gap_p99_ms", ours.GapP99MS, theirs.GapP99MS, 0.05 * theirs.GapP99MS},
+		{"fresh_share", ours.FreshShare, theirs.FreshShare, 0.001},
+		{"control_share", ours.ControlShare, theirs.ControlShare, 0.001},
+		{"links", float64(ours.Links), float64(theirs.Links), 0.01 * float64(theirs.Links)},
+	} {
+		if math.Abs(f.ours-f.theirs) > f.tolerance {
+			t.Errorf("%s is %g, and the referee's %g", f.name, f.ours, f.theirs)
+		}
+	}
+	return theirs
+}
+
+func TestTheRefereeAgrees(t *testing.T) {
+	r := buildReferee(t)
+	// Long enough for sent_hz_p5, which needs vehicles that were scored for 10 s.
+	const short = " --duration 21s"
+
+	for election, floor := range map[string]score.Figures{
+		"onama":  {DeliveredHz: 4.5, SentHzP5: 3.8},
+		"claims": {DeliveredHz: 8, SentHzP5: 6},
+	} {
+		t.Run(election, func(t *testing.T) {
+			got := r.score(t, "highway", "--election "+election+short)
+			wantGuarantee(t, "by the referee", got, 0.9)
+			if got.DeliveredHz < floor.DeliveredHz || got.SentHzP5 < floor.SentHzP5 {
+				t.Errorf("delivered_hz is %g and sent_hz_p5 %g, want %g and %g", got.DeliveredHz, got.SentHzP5, floor.DeliveredHz, floor.SentHzP5)
+			}
+		})
+	}
+	for _, mac := range []string{"amac", "vddcp", "ocps", "iorder"} {
+		t.Run(mac, func(t *testing.T) { r.score(t, "highway", "--mac "+mac+short) })
+	}
+
+	// The referee's scores of ns-3 3.37's air logs, from seconds 10 to 60.
+	for _, ns3 := range []struct {
+		scenario, mac string
+		pdr, sentHz   float64
+	}{
+		{"rural", "80211p", 0.986, 10},
+		{"rural", "dcc", 0.984, 10},
+		{"highway", "80211p", 0.860, 10},
+		{"highway", "dcc", 0.932, 6.21},
+	} {
+		t.Run(ns3.mac+" on "+ns3.scenario, func(t *testing.T) {
+			got := r.score(t, ns3.scenario, "--mac "+ns3.mac)
+			if math.Abs(got.PDR-ns3.pdr) > 0.02 || math.Abs(got.SentHz/ns3.sentHz-1) > 0.1 {
+				t.Errorf("pdr is %g and sent_hz %g, and ns-3's %g and %g", got.PDR, got.SentHz, ns3.pdr, ns3.sentHz)
+			}
+		})
+	}
+}
