@@ -20,6 +20,7 @@ const (
 	// little harm that the losses must be from something no region can silence.
 	largestRanges = 5
 	pairwiseBound = 1.4
+	firstShare    = 0.8
 	// One round grows a radius by at most growth, and shrinks it by at most shrinkage.
 	growth    = 1.25
 	shrinkage = 0.88
@@ -91,9 +92,10 @@ func (g *regions) bounded(e wire.Evidence) wire.Evidence {
 
 // noteCrowd compares the slots wanted around the node with those that there are.
 func (g *regions) noteCrowd(others []*table.Vehicle, want, dataSlots int, onama bool) {
+	own := want
 	for _, v := range others {
 		if v.Approach.Clearance <= 0 {
-			want += v.Want
+			want += cmp.Or(v.Want, own) // one that is starting has yet to say
 		}
 	}
 	if onama {
@@ -201,6 +203,9 @@ func (n *Node) firstRadius(pairwise unit.Metres) (unit.Metres, Mechanism) {
 		}
 	}
 	if n.cfg.uses(Pairwise) {
+		if g.crowded {
+			pairwise *= firstShare
+		}
 		return pairwise, Pairwise
 	}
 	return g.requirement.Range, ""

@@ -45,7 +45,7 @@ func (n *Node) speak() (Beacon, bool) {
 		return Beacon{}, false
 	}
 	if n.slot > t.due || !t.hurried && n.giveWay() {
-		t.hurried = true
+		t.hurried, t.brief = true, useBrief && n.fault == NotSilent
 		n.chooseTurn(0, t.interval/4)
 		return Beacon{}, false
 	}
@@ -92,6 +92,7 @@ func (n *Node) compose(offset time.Duration) []byte {
 	out, own := &n.out, n.own()
 	n.table.Survey(own)
 	n.track.leader = n.table.FindLeaders(own)
+	brief := n.turns.brief
 	n.reserve()
 	n.adapt()
 	out.evidence, out.requests = n.regions.appendFeedback(out.evidence[:0], out.requests[:0])
@@ -100,7 +101,7 @@ func (n *Node) compose(offset time.Duration) []byte {
 	room -= n.sealBytes()
 	first := n.announce(own, room)
 	out.records = first.Append(out.records[:0])
-	if n.cfg.uses(Relaying) {
+	if n.cfg.uses(Relaying) && !brief {
 		out.records = n.table.Relay(out.records, room-len(out.records), n.slot, own.Pos, n.horizon)
 	}
 
@@ -123,10 +124,11 @@ func (n *Node) announce(own motion.State, room int) wire.Envelope {
 	n.table.Relate(&r.Region)
 
 	r.Want, r.Claims, r.Start, r.TakeStart = 0, r.Claims[:0], 0, 0
+	need := n.demand.Need(own.At, n.cal.Length())
+	want := claims.Want(need, n.cal.DataSlots)
+	n.regions.noteCrowd(n.table.All, want, n.cal.DataSlots, r.ONAMA)
 	if n.fault == NotSilent {
-		need := n.demand.Need(own.At, n.cal.Length())
-		r.Want = claims.Want(need, n.cal.DataSlots)
-		n.regions.noteCrowd(n.table.All, r.Want, n.cal.DataSlots, r.ONAMA)
+		r.Want = want
 		if !r.ONAMA {
 			n.claims.Plan(r, claims.Situation{
 				Slot: n.slot, Next: time.Duration(n.turns.due-n.slot) * n.cal.Slot,

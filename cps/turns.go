@@ -13,7 +13,9 @@ const (
 	longestInterval  = 5 * time.Second
 	// turnsEach is the number of turns in an interval for each vehicle that is
 	// heard directly. It is below one because those at either end can share.
-	turnsEach = 0.9
+	turnsEach  = 0.6
+	turnRanges = 3
+	manyTurns  = 80
 	// spread is the share of the interval by which a turn may be early or late.
 	spread = 0.25
 
@@ -30,8 +32,9 @@ type turns struct {
 	due  unit.Slot
 	// interval is the time between beacons that the crowd allows.
 	interval time.Duration
-	// hurried says that the next beacon has been brought forward already.
+	// hurried says that the next beacon is not in the turn announced for it.
 	hurried bool
+	brief   bool
 
 	// began is the start of discovery, or zero; ready says that it is over, but
 	// for the beacon that says so.
@@ -79,14 +82,16 @@ func (n *Node) turnTime(turns int) time.Duration {
 
 // reserve chooses the turn of the next beacon, which the present one announces.
 func (n *Node) reserve() {
-	direct := 1
+	around := 1
 	for _, v := range n.table.All {
-		if v.Distance < 2*n.cfg.Requirement.Range || v.Direct(&n.cal) {
-			direct++
+		if v.Distance < turnRanges*n.cfg.Requirement.Range || v.Direct(&n.cal) {
+			around++
 		}
 	}
+	turns := turnsEach * float64(around)
+	turns = min(turns, manyTurns+(turns-manyTurns)/3)
 	t := &n.turns
-	t.interval, t.hurried = max(shortestInterval, n.turnTime(int(turnsEach*float64(direct)))), false
+	t.interval, t.hurried, t.brief = max(shortestInterval, n.turnTime(int(turns))), false, false
 	slack := time.Duration(spread * float64(t.interval))
 	n.chooseTurn(t.interval-slack, t.interval+slack)
 }
@@ -96,7 +101,7 @@ func (n *Node) hurry() {
 	t := &n.turns
 	soon := t.interval / 5
 	if !t.hurried && t.due-n.slot > n.cal.Slots(2*soon) && n.slot-n.self.Made > n.cal.Slots(soon) {
-		t.hurried = true
+		t.hurried, t.brief = true, useBrief
 		n.chooseTurn(0, soon)
 		n.wake = min(n.wake, t.due)
 	}
@@ -121,8 +126,8 @@ func (n *Node) chooseTurn(from, to time.Duration) {
 	far := 4 * float64(n.cfg.Requirement.Range)
 	least := math.Inf(1)
 	for i, cost := range t.cost {
-		if slot, _ := c.Locate(first + calendar.Turn(i)); c.IsControl(slot) {
-			if cost += n.rng.Float64() / (far * far * far * far); cost < least {
+		if slot, offset := c.Locate(first + calendar.Turn(i)); c.IsControl(slot) && (offset == 0 || !t.brief) {
+			if cost = (cost + 1/(far*far*far*far)) * (1 + turnChance*n.rng.Float64()); cost < least {
 				t.next, t.due, least = first+calendar.Turn(i), slot, cost
 			}
 		}
@@ -143,4 +148,6 @@ func (n *Node) giveWay() bool {
 	return false
 }
 
-const giveWayRanges = 2.0
+const giveWayRanges = 1.7
+const turnChance = 4.0
+const useBrief = true

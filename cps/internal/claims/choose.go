@@ -144,7 +144,7 @@ func (p *plan) claimFree(limit int) {
 	}
 	p.appraise(p.free)
 	for ok := true; ok && len(p.lasting) < limit; {
-		_, ok = p.claimBest(&p.free, func(pr *prospect, _ float64) (float64, bool) { return 0, pr.worth > minFree })
+		_, ok = p.claimBest(&p.free, func(pr *prospect, _ float64) (float64, bool) { return 0, !p.against(pr.slot) })
 	}
 }
 
@@ -181,7 +181,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	owner := p.Others[pr.owner.holder]
 	i, _ := slices.BinarySearchFunc(owner.Claims, pr.slot, func(c wire.Claim, slot int) int { return int(c.Slot) - slot })
 	loss := gapLoss(len(owner.Claims), i, p.cal.Frame, func(i int) int { return int(owner.Claims[i].Slot) })
-	if !onOffer(owner.Claims, i, p.cal.Frame, max(1, int(offerShare*float64(theirs-ours)))) {
+	if p.against(pr.slot) && float64(theirs) < againstRatio*float64(ours+1) || !onOffer(owner.Claims, i, p.cal.Frame, max(1, theirs-protected)) {
 		return 0, false
 	}
 	richer := theirs >= ours+2 && float64(theirs) > takeRatio*float64(ours)
@@ -189,7 +189,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	return wRich*math.Log2(float64(theirs)/float64(ours+1)) - wGap*math.Log(loss) - wFar*far, richer || far <= 1 && gain > swapGain*loss
 }
 
-const offerShare = 0.5
+const protected = 4
 
 // onOffer says whether the i-th of a vehicle's claims is among the few that it
 // would miss least. All takers then go for those, and contend with each other,
@@ -206,4 +206,36 @@ func onOffer(claims []wire.Claim, i, frame, few int) bool {
 		}
 	}
 	return few > 0
+}
+
+// against says whether a slot is best left to neighbours that drive its way,
+// where the node does not and they are short of slots too.
+func (p *plan) against(slot int) bool {
+	return p.options.Packing && along(slot, p.Vel) < -0.5 && p.pull[slot%len(directions)] > leastPull
+}
+
+const leastPull = 0.2
+const againstRatio = 1.5
+
+// feelPull finds, for each direction, the share of the neighbours that drive
+// that way and are short of slots.
+func (p *plan) feelPull() {
+	p.pull = [len(directions)]float64{}
+	conflicts := 1.0
+	for i, v := range p.Others {
+		if v.Approach.Clearance > 0 {
+			continue
+		}
+		if conflicts++; p.counts[i] >= v.Want {
+			continue
+		}
+		for d := range p.pull {
+			if along(d, v.Vel) > 0.5 {
+				p.pull[d]++
+			}
+		}
+	}
+	for d := range p.pull {
+		p.pull[d] /= conflicts
+	}
 }

@@ -56,6 +56,7 @@ type plan struct {
 	// closed is the share of the data slots that others close.
 	closed float64
 	rhythm rhythm
+	pull   [len(directions)]float64
 }
 
 // Want returns the slots in a frame that a node announces as its need.
@@ -85,6 +86,7 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 	elapsed := int(s.Slot - e.self.Made)
 	r.Start, r.TakeStart = max(e.self.Start-elapsed, 0), max(e.self.TakeStart-elapsed, 0)
 	if len(p.lasting) < keep {
+		p.feelPull()
 		if !p.waiting(false) {
 			p.claimFree(min(keep, limit))
 			r.Start = int(e.cal.Slots(p.notice()))
@@ -119,7 +121,7 @@ func (p *plan) takeNotice(distance unit.Metres) time.Duration {
 }
 
 const hopFree = 0.8
-const hopTime = 1.0
+const hopTime = 0.8
 
 // review drops the claims that will be lost before their next use, and sets
 // aside those that will be lost before the next beacon could replace them.

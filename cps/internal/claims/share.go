@@ -9,6 +9,7 @@ const (
 	// lead is how far above its neighbours' mean a node may claim while one of
 	// them is short.
 	lead = 1.25
+	pace = 0.4
 )
 
 // share returns the most slots that the node may claim. It is strict when
@@ -16,7 +17,8 @@ const (
 func (p *plan) share() (limit int, strict bool) {
 	var busy, onama, held, short int
 	for i, v := range p.Others {
-		if v.Approach.Clearance > 0 || v.Want <= leastSlots {
+		// One that wants nothing is starting, and has yet to say.
+		if v.Approach.Clearance > 0 || v.Want == leastSlots {
 			continue
 		}
 		busy++
@@ -25,7 +27,7 @@ func (p *plan) share() (limit int, strict bool) {
 			continue
 		}
 		held += p.counts[i]
-		if p.counts[i] < v.Want {
+		if p.counts[i] < v.Want || v.Want == 0 {
 			short++
 		}
 	}
@@ -36,5 +38,5 @@ func (p *plan) share() (limit int, strict bool) {
 	case short == 0:
 		return p.cal.DataSlots, false
 	}
-	return int(math.Ceil(max(reuse*even, lead*float64(held)/float64(busy)+1))), false
+	return min(int(math.Ceil(max(reuse*even, lead*float64(held)/float64(busy)+1))), len(p.lasting)+int(math.Ceil(pace*even))), false
 }
