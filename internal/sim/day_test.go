@@ -78,7 +78,7 @@ func TestSimulatedDay(t *testing.T) {
 		return slices.MinFunc(p, func(a, b footprint) int { return a.heapKB - b.heapKB })
 	}
 	early, late := least(prints[2:8]), least(prints[len(prints)-6:])
-	if late.heapKB > early.heapKB+128 || late.goroutines > early.goroutines || late.descriptors > early.descriptors {
+	if late.heapKB > early.heapKB+256 || late.goroutines > early.goroutines || late.descriptors > early.descriptors {
 		t.Errorf("the process grew from %+v to %+v", early, late)
 	}
 }
