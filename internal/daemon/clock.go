@@ -15,6 +15,7 @@ const cureClock = "keep the clock with chrony from the receiver's PPS, and see `
 type timekeeper struct {
 	steps     tdma.StepDetector
 	stepCount uint64
+	steppedAt time.Time
 	// kernel is the kernel's last word on the clock, unless kernelErr.
 	kernel    tdma.KernelClock
 	kernelErr error
@@ -23,6 +24,7 @@ type timekeeper struct {
 // stepped takes back what was planned by the clock as it was before a step.
 func (d *daemon) stepped(step time.Duration, what string) {
 	d.stepCount++
+	d.steppedAt = time.Now()
 	d.gate.Revoke()
 	way := "forwards"
 	if step < 0 {

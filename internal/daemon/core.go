@@ -4,12 +4,15 @@ import (
 	"math/rand/v2"
 
 	"cpsd/cps"
+	"cpsd/unit"
 )
 
 // A core is the protocol's node, and the counts of the nodes before it.
 type core struct {
 	node    *cps.Node
 	address cps.Address
+	// stood is when the node was last given the fixed position.
+	stood unit.Instant
 
 	heardBefore    uint64
 	rejectedBefore map[cps.Rejection]uint64
@@ -33,13 +36,16 @@ func (d *daemon) renew(address cps.Address) error {
 		d.heardBefore, d.rejectedBefore = last.BeaconsHeard, last.Rejected
 		d.gate.Revoke()
 	}
-	d.node, d.address = node, address
+	d.node, d.address, d.stood = node, address, 0
 	return nil
 }
 
 // coreStatus returns the node's status, with counts since the daemon's start.
 func (d *daemon) coreStatus() cps.Status {
 	s := d.node.Status()
+	if s.Silence == cps.NoPosition && d.gps == nil {
+		s.Silence = cps.Discovering // it gets the fixed one with its next slot
+	}
 	s.BeaconsHeard += d.heardBefore
 	if s.Rejected == nil {
 		s.Rejected = map[cps.Rejection]uint64{}

@@ -125,7 +125,6 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	if err := d.tend(); err != nil {
 		return err
 	}
-	d.standStill(time.Now())
 	d.plan(time.Now())
 	exporter, err := metrics.Serve(d.cfg.Metrics.Listen, d.Status)
 	if err != nil {

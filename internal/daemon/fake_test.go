@@ -32,6 +32,7 @@ type fakeRadio struct {
 	*os.File
 	socket  int
 	address [6]byte
+	driver  string
 	problem atomic.Pointer[ocb.Problem]
 }
 
@@ -50,7 +51,7 @@ func (r *fakeRadio) Tend() error {
 }
 
 func (r *fakeRadio) State() ocb.State {
-	return ocb.State{OnAir: r.problem.Load() == nil, Address: r.address}
+	return ocb.State{OnAir: r.problem.Load() == nil, Address: r.address, Driver: r.driver}
 }
 
 func (r *fakeRadio) SetAddress([6]byte) {}

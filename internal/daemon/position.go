@@ -16,6 +16,8 @@ const (
 	// Old fixes come in a burst after gpsd or we have been held up. Those that
 	// go on coming for longer than backlogTime are new, and wrongly dated.
 	backlogTime = 500 * time.Millisecond
+	// standInterval, in slot time, is the time between the fixes of a fixed position.
+	standInterval = 250 * time.Millisecond
 	// rollover is the span of GPS's ten-bit week number: 19.6 years.
 	rollover = 1024 * 7 * 24 * time.Hour
 )
@@ -53,10 +55,13 @@ func (d *daemon) takeFix(fix gpsd.Fix) {
 	})
 }
 
-// standStill gives the core the fixed position, if there is one.
-func (d *daemon) standStill(now time.Time) {
-	if place := d.cfg.Position.Fixed; place != nil {
-		d.node.Locate(cps.Fix{At: d.clock.At(unit.InstantOf(now)), Position: *place, HasSpeed: true})
+// standStill gives the core the fixed position, if there is one and it is due.
+// It goes by the core's slot, so that no step of the clock can put it out of order.
+func (d *daemon) standStill(slot unit.Slot) {
+	at, place := slot.Start(d.timing.Slot), d.cfg.Position.Fixed
+	if place != nil && at.Sub(d.stood).Abs() >= min(standInterval, d.cfg.Position.Coast/2) {
+		d.stood = at
+		d.node.Locate(cps.Fix{At: at, Position: *place, HasSpeed: true})
 	}
 }
 
@@ -64,8 +69,11 @@ func (d *daemon) standStill(now time.Time) {
 func (d *daemon) judgePosition(f *findings, s cps.Status) {
 	if bad := s.Rejected[cps.BadFix]; bad != d.badFixes {
 		d.badFixes = bad
-		d.note("position_jumped", "a fix was far from the one before, or out of order, and was set aside",
-			"if this recurs, check the antenna's view of the sky with `cpsctl gps`")
+		// After a step, fixes seem out of order through no fault of theirs.
+		if time.Since(d.steppedAt) > d.clock.Real(2*waitOut) {
+			d.note("position_jumped", "a fix was far from the one before, or out of order, and was set aside",
+				"if this recurs, check the antenna's view of the sky with `cpsctl gps`")
+		}
 	}
 	source := gpsd.State{Condition: gpsd.Fixed}
 	if d.gps != nil {

@@ -88,6 +88,7 @@ func (d *daemon) plan(now time.Time) {
 
 func (d *daemon) planSlot(slot unit.Slot) {
 	beacon, due := d.node.Advance(slot)
+	d.standStill(slot)
 	if d.muted || d.cfg.MAC == config.CSMA {
 		return
 	}

@@ -44,10 +44,7 @@ func (d *daemon) supervise(ctx context.Context, reloads <-chan os.Signal) {
 			notify(systemd.SdNotifyReady)
 		case <-ticker.C:
 		}
-		d.locked(func() {
-			d.standStill(time.Now())
-			beats = d.beats
-		})
+		d.locked(func() { beats = d.beats })
 		r.report(d.Status())
 		// The watchdog is fed only while the planner and the gate's thread both run.
 		if watchdog > 0 && beats != fedBeats && time.Since(fedAt) > watchdog/8 {

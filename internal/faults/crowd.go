@@ -11,15 +11,7 @@ import (
 	"cpsd/unit"
 )
 
-// Places in a beacon, from docs/protocol.md.
-const (
-	stampAt       = 2
-	latitudeAt    = 18
-	recordsAt     = 26 // the first section: its kind, its length, and the sender's record
-	sectionBytes  = 3
-	addressBytes  = 6
-	scatterMetres = 100
-)
+const scatterMetres = 100
 
 // A Crowd makes up vehicles, each heard of once. They are the costliest kind:
 // well formed, on time, close by, moving, and with claims on slots.

@@ -1,0 +1,172 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"regexp"
+	"runtime/pprof"
+	"strconv"
+	"syscall"
+	"testing"
+	"time"
+
+	"cpsd/internal/control"
+	"cpsd/unit"
+)
+
+const (
+	childEnv   = "CPSD_JAM_CONFIG"
+	profileEnv = "CPSD_JAM_PROFILE"
+)
+
+// TestMain lets BenchmarkJam run the daemon in a process of its own, with its
+// radio on descriptor 3 and its TAP device on 4.
+func TestMain(m *testing.M) {
+	path := os.Getenv(childEnv)
+	if path == "" {
+		os.Exit(m.Run())
+	}
+	if err := runChild(path); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func runChild(path string) error {
+	d, err := load(path, os.Stderr)
+	if err != nil {
+		return err
+	}
+	if name := os.Getenv(profileEnv); name != "" {
+		profile, err := os.Create(name)
+		if err != nil {
+			return err
+		}
+		time.AfterFunc(jamWarmUp, func() { _ = pprof.StartCPUProfile(profile) })
+		defer pprof.StopCPUProfile()
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer stop()
+	return d.run(ctx, newFakeHost(inherit(3), inherit(4), [6]byte{2, 0, 0, 0, 0, 1}).seams(), nil)
+}
+
+// BenchmarkJam plays a jam to the whole daemon in real time, and reports the
+// processor time and the memory of its process. Sockets stand in for the radio
+// and the TAP device. Set CPSD_JAM_PROFILE to a file for a profile.
+func BenchmarkJam(b *testing.B) {
+	epoch := unit.InstantOf(time.Now())
+	tape := recordJam(b, jamVehicles, epoch, jamWarmUp+jamMeasured)
+	for b.Loop() {
+		playJam(b, epoch, tape)
+	}
+}
+
+// BenchmarkMadeUpSenders does the same with a few vehicles and 100,000 made-up
+// ones, which come faster than the channel could carry them.
+func BenchmarkMadeUpSenders(b *testing.B) {
+	epoch := unit.InstantOf(time.Now())
+	tape := withCrowd(b, recordJam(b, replayVehicles, epoch, jamWarmUp+jamMeasured), epoch.Add(jamWarmUp), jamMeasured)
+	for b.Loop() {
+		playJam(b, epoch, tape)
+	}
+}
+
+func playJam(b *testing.B, epoch unit.Instant, tape []heard) {
+	b.Helper()
+	shift := unit.InstantOf(time.Now()).Sub(epoch)
+	path := filepath.Join(shortTempDir(b), "cpsd.toml")
+	writeConfig(b, path, fmt.Sprintf("clock.offset = '%v'", -shift), "queue.replace = true", "log.level = 'error'")
+	radio, air := socketPair(b)
+	tap, app := socketPair(b)
+	child := exec.CommandContext(b.Context(), os.Args[0])
+	child.Env, child.ExtraFiles, child.Stderr = append(os.Environ(), childEnv+"="+path), []*os.File{radio, tap}, os.Stderr
+	if err := child.Start(); err != nil {
+		b.Fatal(err)
+	}
+	go discard(air)
+	go discard(app)
+
+	var busy time.Duration
+	var beacons, frames float64
+	offered := epoch
+	for _, f := range tape {
+		time.Sleep(time.Until(f.at.Add(shift).Time()))
+		_, _ = air.Write(f.frame)
+		if f.at.Sub(offered) > 100*time.Millisecond {
+			offered = offered.Add(100 * time.Millisecond)
+			_, _ = app.Write(geoFrame(broadcast, [6]byte{2, 0, 0, 0, 0, 1}, 1500))
+		}
+		switch {
+		case f.at.Sub(epoch) < jamWarmUp:
+		case busy == 0:
+			busy = processorTime(b, child.Process.Pid)
+		case isBeacon(f.frame):
+			beacons++
+		default:
+			frames++
+		}
+	}
+	busy = processorTime(b, child.Process.Pid) - busy
+	status, err := control.Client{Socket: path + ".sock"}.Status(b.Context())
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(100*busy.Seconds()/jamMeasured.Seconds(), "%core")
+	b.ReportMetric(peakMemory(b, child.Process.Pid)/1e6, "peak-MB")
+	b.ReportMetric(float64(status.Schedule.Known), "known")
+	b.ReportMetric(beacons/jamMeasured.Seconds(), "beacons/s")
+	b.ReportMetric(frames/jamMeasured.Seconds(), "frames/s")
+	b.ReportMetric(float64(status.Frames.Sent), "sent")
+	b.ReportMetric(float64(status.Frames.SlotsSkipped), "skipped")
+	if err := errors.Join(child.Process.Signal(syscall.SIGTERM), child.Wait()); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func discard(from *os.File) {
+	buf := make([]byte, 2048)
+	for _, err := from.Read(buf); err == nil; {
+		_, err = from.Read(buf)
+	}
+}
+
+// processorTime adds up the time that a process's threads have run, in the kernel too.
+func processorTime(t testing.TB, pid int) (total time.Duration) {
+	t.Helper()
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
+	for _, name := range threads {
+		total += time.Duration(procNumber(t, name, `^(\d+)`))
+	}
+	if total == 0 {
+		t.Fatal("this kernel keeps no /proc/PID/task/TID/schedstat")
+	}
+	return total
+}
+
+func peakMemory(t testing.TB, pid int) (bytes float64) {
+	t.Helper()
+	return 1024 * procNumber(t, fmt.Sprintf("/proc/%d/status", pid), `VmHWM:\s*(\d+) kB`)
+}
+
+func procNumber(t testing.TB, name, pattern string) float64 {
+	t.Helper()
+	text, err := os.ReadFile(name)
+	match := regexp.MustCompile(pattern).FindSubmatch(text)
+	if match == nil {
+		t.Fatalf("%s has no %s (%v)", name, pattern, err)
+	}
+	number, _ := strconv.ParseFloat(string(match[1]), 64) // it is all digits
+	return number
+}
+
+// inherit takes a descriptor from the parent, which made it block in passing it on.
+func inherit(fd int) *os.File {
+	_ = syscall.SetNonblock(fd, true)
+	return os.NewFile(uintptr(fd), "inherited")
+}

@@ -1,0 +1,95 @@
+package daemon
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/tdma"
+	"cpsd/unit"
+)
+
+// The jam: vehicles crawl on six lanes, and each offers 1500 bytes ten times a
+// second. All within earshot hear every frame, which is the most work.
+const (
+	jamVehicles             = 440
+	jamLanes                = 6
+	jamSpacing  unit.Metres = 17
+	jamSpeed                = unit.MetresPerSecond(2)
+	earshot     unit.Metres = 250
+	jamWarmUp               = 20 * time.Second
+	jamMeasured             = 20 * time.Second
+)
+
+// A heard is a frame, and when it reaches the middle of the jam.
+type heard struct {
+	at    unit.Instant
+	frame []byte
+}
+
+// recordJam runs the jam's own cores from a time on, and returns what its middle hears.
+func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Duration) (tape []heard) {
+	t.Helper()
+	const metresPerDegree = 111_200
+	cfg := cps.DefaultConfig()
+	timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
+	noise := rand.New(rand.NewPCG(1, 1))
+	nodes := make([]*cps.Node, vehicles)
+	address := func(i int) cps.Address { return cps.Address{2, 1, 0, 0, byte(i >> 8), byte(i)} }
+	ahead := func(i int) unit.Metres { return unit.Metres(i-vehicles/2) * jamSpacing / jamLanes }
+	for i := range nodes {
+		cfg.Address, cfg.Seed = address(i), uint64(i+1)
+		var err error
+		if nodes[i], err = cps.NewNode(cfg); err != nil {
+			t.Fatal(err)
+		}
+	}
+	reach := int(math.Floor(float64(earshot * jamLanes / jamSpacing)))
+	send := func(i int, at unit.Instant, frame []byte) {
+		r := cps.Reception{At: at.Add(timing.Access() + timing.Airtime(len(frame)-headerBytes)), From: address(i), Signal: -70}
+		for j := max(i-reach, 0); j < min(i+reach, vehicles); j++ {
+			if j != i && isBeacon(frame) {
+				_ = nodes[j].Hear(r, frame[headerBytes:]) // early ones come before a first fix
+			} else if j != i {
+				nodes[j].Received(r)
+			}
+		}
+		if math.Abs(float64(ahead(i))) < float64(earshot) {
+			tape = append(tape, heard{r.At, frame})
+		}
+	}
+	waiting := make([]bool, vehicles)
+	period := unit.Slot(100 * time.Millisecond / cfg.Slot)
+	for slot := start.Slot(cfg.Slot); slot < start.Add(length).Slot(cfg.Slot); slot++ {
+		now := slot.Start(cfg.Slot)
+		for i, n := range nodes {
+			if slot%period == unit.Slot(i)%period {
+				north := float64(ahead(i)) + float64(jamSpeed)*now.Sub(start).Seconds() + 3*noise.NormFloat64()
+				east := 3.5*float64(i%jamLanes) + 3*noise.NormFloat64()
+				place := cps.Position{Lat: unit.Degrees(48 + north/metresPerDegree), Lon: unit.Degrees(11 + 1.5*east/metresPerDegree)}
+				n.Locate(cps.Fix{At: now, Position: place, Speed: jamSpeed, HasSpeed: true, HasTrack: true})
+				n.Offered(now, 1500)
+				waiting[i] = true
+			}
+			if beacon, ok := n.Advance(slot); ok {
+				from := address(i)
+				send(i, now.Add(beacon.Offset), slices.Concat(broadcast[:], from[:], []byte{cps.EtherType >> 8, cps.EtherType & 0xff}, beacon.Payload))
+			}
+			if waiting[i] && n.Holds() {
+				waiting[i] = false
+				n.Sent(1)
+				send(i, now, geoFrame(broadcast, address(i), 1500))
+			}
+		}
+	}
+	return inOrder(tape)
+}
+
+func inOrder(tape []heard) []heard {
+	slices.SortStableFunc(tape, func(a, b heard) int { return cmp.Compare(a.at, b.at) })
+	return tape
+}
