@@ -145,14 +145,19 @@ func (n *Node) takeRecord(h *hearing, e *wire.Envelope) (*table.Vehicle, Rejecti
 
 // sensible says whether a vehicle that keeps to the protocol can have made a record.
 func (n *Node) sensible(r *wire.Record, bytes int) bool {
-	c := &n.cal
-	takes := slices.ContainsFunc(r.Claims, func(c wire.Claim) bool { return c.Taken })
+	c, taken := &n.cal, 0
+	for _, claim := range r.Claims {
+		if !c.IsData(int(claim.Slot)) {
+			return false
+		}
+		if claim.Taken {
+			taken++
+		}
+	}
 	return Requirement(r.Requirement).Check() == nil &&
 		bytes <= largestRecordBytes && r.Vel.Len2() <= float64(fastest*fastest) &&
 		r.Next/c.Turns <= int(c.Slots(2*longestInterval)) && r.Start <= c.Frame && r.TakeStart <= int(c.Slots(claims.LongestNotice)) &&
-		r.Want <= c.DataSlots && (!r.ONAMA || len(r.Claims) == 0) &&
-		(!takes || len(r.Claims) <= c.DataSlots/2) &&
-		!slices.ContainsFunc(r.Claims, func(claim wire.Claim) bool { return !c.IsData(int(claim.Slot)) })
+		r.Want <= c.DataSlots && (!r.ONAMA || len(r.Claims) == 0) && taken <= c.DataSlots/2
 }
 
 // follow gives a near vehicle's new record to its filter and to the link from it.
