@@ -54,7 +54,7 @@ func (n *Node) admit(r Reception, payload []byte) (wire.Header, []byte, Rejectio
 		return h, nil, Replayed
 	case r.From == n.cfg.Address:
 		if h.Nonce != n.nonce {
-			n.noteTwin(h.Nonce)
+			n.noteTwin(n.now(), h.Nonce)
 		}
 		return h, nil, OwnAddress
 	case n.scheduleDiffers(&h):

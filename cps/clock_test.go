@@ -98,3 +98,19 @@ func TestClocksWithinTheToleranceAgree(t *testing.T) {
 		}
 	})
 }
+
+// In a jam no neighbour is heard often enough to show the error alone.
+func TestAWrongClockIsFoundOutInACrowd(t *testing.T) {
+	for _, ahead := range clockErrors {
+		f := newFleet(t)
+		sick, sound := f.add(0), f.add(20)
+		f.allowOverlap(func() {
+			f.crowd(250, 6*time.Second)
+			sick.ahead = ahead
+			f.crowd(250, 3*time.Second)
+		})
+		if a, b := sick.Status(), sound.Status(); a.Silence != cps.ClockDisagrees || b.Silence != cps.NotSilent {
+			t.Errorf("%v ahead, it says %+v, and its neighbour %+v", ahead, a, b)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package cps_test
 
 import (
 	"slices"
+	"time"
 
 	"cpsd/cps"
 	"cpsd/cps/internal/motion"
@@ -65,7 +66,7 @@ func (g *forgery) bytes() []byte {
 
 // tell gives a car a beacon that is handed over now.
 func (f *fleet) tell(c *car, from cps.Address, beacon []byte) error {
-	return c.Hear(cps.Reception{At: c.clock(f.now + mode.AIFS() + mode.Airtime(len(beacon))), From: from}, beacon)
+	return c.Hear(cps.Reception{At: c.clock(f.now + f.onAir(len(beacon))), From: from}, beacon)
 }
 
 // broadcast gives a forgery to every car.
@@ -73,6 +74,19 @@ func (f *fleet) broadcast(g *forgery) {
 	beacon := g.bytes()
 	for _, c := range f.cars {
 		_ = f.tell(c, g.from, beacon) // the node counts what it rejects
+	}
+}
+
+// crowd runs for a time among idle vehicles, which stand by the road and each
+// send a beacon every 5 s.
+func (f *fleet) crowd(vehicles int, d time.Duration) {
+	f.t.Helper()
+	const interval = 5 * time.Second
+	for i, end := 0, f.now+d; f.now < end; i = (i + 1) % vehicles {
+		g := f.forge(madeUp+i, motion.Vec{X: float64(i - vehicles/2), Y: 100})
+		g.record.Next = 2 * int(interval/slotTime)
+		f.broadcast(g)
+		f.run(interval / time.Duration(vehicles))
 	}
 }
 

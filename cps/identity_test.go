@@ -111,7 +111,6 @@ func TestOfTwoWithOneAddressBothSaySoAndOneYields(t *testing.T) {
 		a, b := f.cars[0], f.cars[1]
 		twinOf(a)(&b.cfg)
 		f.restart(b)
-		f.setKeys(b, a.keys...)
 		f.oneYields(a, b, func() {
 			if !a.Status().AddressShared || !b.Status().AddressShared {
 				t.Errorf("they say %+v and %+v", a.Status(), b.Status())
@@ -126,4 +125,16 @@ func TestATwinOutOfEarshotIsFoundByARelay(t *testing.T) {
 	a := f.add(0)
 	f.add(200)
 	f.oneYields(a, f.add(400, twinOf(a)), func() {})
+}
+
+// In a jam, the one that carries on is heard only every 5 s or so.
+func TestATwinStaysSilentInACrowd(t *testing.T) {
+	f := newFleet(t)
+	a := f.add(0)
+	b := f.add(20, twinOf(a))
+	f.allowOverlap(func() { f.crowd(250, 10*time.Second) })
+	sentA, sentB := a.sent, b.sent
+	if f.crowd(250, 20*time.Second); (a.sent > sentA) == (b.sent > sentB) {
+		t.Errorf("they sent %d and %d frames", a.sent-sentA, b.sent-sentB)
+	}
 }

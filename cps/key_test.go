@@ -110,7 +110,6 @@ func TestAReplayIsRejected(t *testing.T) {
 	f.run(10 * time.Second)
 	replay(heard, "after its sender is forgotten")
 	f.restart(heard)
-	f.setKeys(heard, oldKey)
 	f.run(time.Second)
 	replay(heard, "after a restart")
 	f.unheardOf(heard, sender.cfg.Address)

@@ -186,12 +186,7 @@ func TestABeaconFollowsALaneChangeOrATurnAtOnce(t *testing.T) {
 			f := newFleet(t)
 			c := f.add(0, func(c *cps.Config) { c.Without = without })
 			c.vel = motion.Vec{X: 15}
-			f.run(time.Second)
-			for i := range 200 {
-				g := f.forge(madeUp+i, motion.Vec{X: float64(i - 100), Y: 100})
-				g.record.Next = 4000
-				f.broadcast(g)
-			}
+			f.crowd(200, 5*time.Second)
 			f.nextBeacon(c)
 			beacons, interval := c.beacons, c.Status().BeaconInterval
 			f.run(interval / 5)
