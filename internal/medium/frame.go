@@ -16,8 +16,7 @@ type Frame struct {
 	Bytes     []byte
 	Frequency unit.MHz
 	Rate      unit.Mbps
-	// Handed is when the medium read it from the driver. It was on the air from
-	// Start to End.
+	// Handed is when the driver was given it. It was on the air from Start to End.
 	Handed, Start, End unit.Instant
 	// Decoders are the radios that it reached, if they were tuned to it.
 	Decoders []Address

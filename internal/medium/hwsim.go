@@ -43,6 +43,9 @@ const (
 	customReg = 0
 )
 
+// socketBuffer holds all the frames that the cards can, in bytes.
+const socketBuffer = 16 << 20
+
 // hwsim is the connection to the kernel's simulated radios. Frames go by plain
 // system calls and into buffers that are used again: under emulation the
 // medium's cost sets the pace of every test.
@@ -65,7 +68,7 @@ func dialHwsim() (_ *hwsim, err error) {
 	}
 	family, err := h.control.GetFamily(familyName)
 	if err != nil {
-		return nil, fmt.Errorf("mac80211_hwsim is not loaded (%w): run this under scripts/vm", err)
+		return nil, err
 	}
 	h.family = family.ID
 	if h.frames, err = genetlink.Dial(nil); err != nil {
@@ -90,9 +93,9 @@ func (h *hwsim) detach() error {
 	}
 	frames := h.frames
 	h.frames = nil
-	return errors.Join(frames.Close(),
-		unix.SetsockoptInt(h.fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, 16<<20),
-		unix.SetsockoptInt(h.fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, 16<<20),
+	return errors.Join(frames.Close(), unix.SetNonblock(h.fd, true),
+		unix.SetsockoptInt(h.fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer),
+		unix.SetsockoptInt(h.fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, socketBuffer),
 		unix.SetsockoptInt(h.fd, unix.SOL_NETLINK, unix.NETLINK_CAP_ACK, 1))
 }
 
@@ -148,19 +151,21 @@ type handover struct {
 	cookie    uint64
 }
 
-// receive waits so long at most for a frame. The runtime is not told of the
-// wait, or each one would wake its monitor thread several times over. It can
-// still preempt the wait, with a signal.
-func (h *hwsim) receive(wait time.Duration) (handover, bool, error) {
-	timeout := unix.NsecToTimespec(int64(max(wait, 0)))
-	poll := unix.PollFd{Fd: int32(h.fd), Events: unix.POLLIN}
-	switch ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0); {
-	case errno == unix.EINTR, errno == 0 && ready == 0:
-		return handover{}, false, nil
-	case errno != 0:
-		return handover{}, false, errno
-	}
+// quiet waits for a message, and says that none came in that time. The runtime
+// is not told of the wait: its monitor thread would wake thousands of times a
+// second. It can still preempt the wait, with a signal.
+func (h *hwsim) quiet(wait time.Duration) bool {
+	poll, timeout := unix.PollFd{Fd: int32(h.fd), Events: unix.POLLIN}, unix.NsecToTimespec(int64(wait))
+	ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
+	return ready == 0 && errno == 0
+}
+
+// receive reads a message if there is one, and says whether it was a frame.
+func (h *hwsim) receive() (handover, bool, error) {
 	n, err := unix.Read(h.fd, h.in)
+	if errors.Is(err, unix.EAGAIN) {
+		return handover{}, false, nil
+	}
 	if err != nil {
 		return handover{}, false, err
 	}

@@ -44,6 +44,7 @@ type Config struct {
 // concurrent use.
 type Medium struct {
 	hwsim *hwsim
+	watch *stopwatch
 	rates []unit.Mbps
 	width unit.MHz
 	epoch time.Time
@@ -57,9 +58,9 @@ type Medium struct {
 	closed    bool
 }
 
-// Open starts the medium of the calling thread's network namespace, in which
-// its radios will appear. They stay with it when they move to another.
-func Open(cfg Config) (*Medium, error) {
+// Open starts the medium of the network namespace in which enter runs its
+// argument. Its radios appear there, and stay with it when they move to another.
+func Open(cfg Config, enter func(func() error) error) (*Medium, error) {
 	ch, err := channel.New(cfg.Channel)
 	if err != nil {
 		return nil, err
@@ -68,12 +69,17 @@ func Open(cfg Config) (*Medium, error) {
 	if rates == nil || cfg.Stretch < 1 {
 		return nil, fmt.Errorf("a medium is 10 or 20 MHz wide with a stretch of 1 or more, not %d MHz with %d", cfg.Width, cfg.Stretch)
 	}
-	h, err := dialHwsim()
+	watch, err := openStopwatch()
 	if err != nil {
 		return nil, err
 	}
+	var h *hwsim
+	if err := enter(func() (err error) { h, err = dialHwsim(); return err }); err != nil {
+		watch.close()
+		return nil, err
+	}
 	m := &Medium{
-		hwsim: h, rates: rates, width: cfg.Width, epoch: time.Now(), done: make(chan error),
+		hwsim: h, watch: watch, rates: rates, width: cfg.Width, epoch: time.Now(), done: make(chan error),
 		air: newAir(ch, cfg), cards: map[Address]*card{}, radios: map[Address]uint32{},
 	}
 	go func() { m.done <- m.run() }()
@@ -95,6 +101,7 @@ func (m *Medium) Close() error {
 	m.mu.Unlock()
 	err := <-m.done
 	m.hwsim.close()
+	m.watch.close()
 	return err
 }
 
@@ -159,16 +166,25 @@ func (m *Medium) run() error {
 		return fmt.Errorf("raising the medium's priority: %w", err)
 	}
 	const patience = 100 * time.Millisecond // how soon Close is noticed
-	for next := never; ; {
-		got, ok, err := m.hwsim.receive(min(next-time.Since(m.epoch), patience))
-		if err != nil {
-			return fmt.Errorf("reading hwsim's frames: %w", err)
-		}
+	// The air is played only as far as every hand-over is known, so that it does
+	// not matter how late this thread is.
+	for played, next := time.Duration(0), never; ; {
 		now := time.Since(m.epoch)
+		wait := max(min(next-now, patience), 0)
+		var got handover
+		var ok bool
+		var err error
+		if m.hwsim.quiet(wait) {
+			played = now + wait
+		} else if got, ok, err = m.hwsim.receive(); err != nil {
+			return fmt.Errorf("reading hwsim's frames: %w", err)
+		} else if ok {
+			played = max(played, m.watch.handed(got.frame).Sub(m.epoch))
+		}
 		m.mu.Lock()
-		m.air.advance(now, m.ended)
+		m.air.advance(played, m.ended)
 		if ok {
-			m.take(got, now)
+			m.take(got, played)
 		}
 		closed := m.closed
 		next = m.air.nextEnd()

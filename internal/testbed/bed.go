@@ -71,10 +71,8 @@ func New(t Reporter, o Options) *Bed {
 	b.must(err, "making the bed's directory, which takes root (run this under scripts/vm)")
 	t.Cleanup(func() { b.check(os.RemoveAll(b.dir), "removing the bed's directory") })
 	b.ether = b.newNamespace(filepath.Base(b.dir))
-	b.must(b.ether.do(func() (err error) {
-		b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1})
-		return err
-	}), "starting the medium")
+	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1}, b.ether.do)
+	b.must(err, "starting the medium")
 	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
 	return b
 }
