@@ -64,7 +64,7 @@ func (g *GPS) StartGpsd() {
 // AwaitGpsd waits until gpsd takes clients.
 func (g *GPS) AwaitGpsd() {
 	g.node.bed.t.Helper()
-	g.node.bed.Await(time.Hour, g.node.Name+"'s gpsd", func() bool { // the clock may leap while it loads
+	g.node.bed.Await(loadTime, g.node.Name+"'s gpsd", func() bool {
 		if !g.Gpsd.Running() {
 			g.node.bed.t.Fatalf("%s's gpsd has ended", g.node.Name)
 		}

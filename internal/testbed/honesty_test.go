@@ -6,7 +6,9 @@ package testbed_test
 
 import (
 	"io"
+	"math"
 	"net"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -36,11 +38,18 @@ func linkInto(t *testing.T, to, from *testbed.Node) (control.Link, time.Time) {
 	return control.Link{}, report.Time
 }
 
-// delivery is the medium's own count of a link over a span of time.
-func delivery(frames []medium.Frame, from, to *testbed.Node, since, until time.Time) float64 {
+// delivery is the medium's own count of a link, over a report's window. That
+// ends with the last beacon that got through, which told how many were sent.
+func delivery(frames []medium.Frame, from, to *testbed.Node, reported time.Time, window time.Duration) float64 {
+	var until unit.Instant
+	for _, f := range frames {
+		if f.Radio == from.Address && f.EtherType() == cps.EtherType && f.Reached(to.Address) && f.End <= unit.InstantOf(reported) {
+			until = f.Start
+		}
+	}
 	var sent, received float64
 	for _, f := range data(frames) {
-		if f.Radio == from.Address && f.End >= unit.InstantOf(since) && f.End <= unit.InstantOf(until) {
+		if f.Radio == from.Address && f.End >= until.Add(-window) && f.End <= until {
 			sent++
 			if f.Reached(to.Address) {
 				received++
@@ -50,66 +59,84 @@ func delivery(frames []medium.Frame, from, to *testbed.Node, since, until time.T
 	return received / sent
 }
 
-func TestAnObstructedLinkIsReportedBelowTargetAndTruly(t *testing.T) {
+func TestALinkThatFailsIsReportedSoonAndTruly(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
 	air := bed.Record()
+	plain := bed.Add(testbed.Spec{Path: testbed.At(200), Fixed: true})
+	joinOCB(plain)
 	nodes := bed.Start(
 		testbed.Spec{Path: testbed.At(0), Fixed: true},
 		testbed.Spec{Path: testbed.At(100), Fixed: true, Settings: testbed.Settings{"metrics.listen": metricsAddress}})
 	from, to := nodes[0], nodes[1]
-	var link control.Link
-	verdict := func(want ...cps.Verdict) func() bool {
-		return func() bool {
-			link, _ = linkInto(t, to, from)
-			return slices.Contains(want, link.Verdict)
-		}
-	}
-	shows := func(metric string) {
+	await := func(limit time.Duration, what string, want ...cps.Verdict) float64 {
 		t.Helper()
-		says(t, "cpsctl links", to.Ctl("links"), string(link.Verdict))
+		return bed.Await(limit, what, func() bool {
+			link, _ := linkInto(t, to, from)
+			return slices.Contains(want, link.Verdict)
+		}).Seconds()
+	}
+	shows := func(words, metric string) {
+		t.Helper()
+		for _, command := range []string{"links", "status"} {
+			if out := to.Ctl(command); !regexp.MustCompile(`(?i)\b(` + words + `)\b`).MatchString(out) {
+				t.Errorf("cpsctl %s does not say %q:\n%s", command, words, out)
+			}
+		}
 		says(t, "the metrics", scrape(t, to), "\n"+metric+"\n")
 	}
 
-	bed.Await(10*time.Second, "a link with too few frames to judge", verdict(cps.Unknown))
-	shows(`cpsd_links{verdict="unknown"} 1`)
-
+	await(10*time.Second, "a link with too few frames to judge", cps.Unknown)
+	shows("too few frames to know", `cpsd_links{verdict="unknown"} 1`)
 	from.Talk(chatter.Load{Period: 25 * time.Millisecond, Bytes: 300})
-	bed.Await(15*time.Second, "the link to meet its target", verdict(cps.Met))
-	shows(`cpsd_links{verdict="met"} 1`)
+	await(15*time.Second, "the link to meet its target", cps.Met)
+	shows("met", `cpsd_links{verdict="met"} 1`)
 
-	// The link has 19.6 dB to spare. This leaves 2.6 dB, and fading takes a third of its frames.
-	bed.Medium.Obstruct(from.Address, to.Address, 17)
-	took := bed.Await(5*time.Second, "the link to be reported below its target", verdict(cps.Below, cps.Unattainable))
-	t.Logf("reported %q %.1f s after the obstacle came", link.Verdict, took.Seconds())
-	bed.Sleep(time.Second) // so that it is no longer on the edge
-	if !verdict(cps.Below, cps.Unattainable)() {
-		t.Fatalf("the link is now %+v", link)
-	}
-	shows("cpsd_links_below_target 1")
-	if status := to.Status(); status.Links.Below+status.Links.Unattainable != 1 || status.Links.Met != 0 {
-		t.Errorf("the status counts %+v", status.Links)
-	}
-	says(t, "cpsctl status", strings.ToLower(to.Ctl("status")), "target")
-
-	const looks = 20
-	misses := 0
-	for range looks {
-		bed.Sleep(500 * time.Millisecond)
-		link, at := linkInto(t, to, from)
-		truth := delivery(air.Frames(), from, to, at.Add(-link.Window.Duration()), at)
-		if !(link.Low <= truth && truth <= link.High) {
-			misses++
-			t.Logf("the medium counts %.3f, outside %+v", truth, link)
+	// The link has 19.6 dB to spare. Each of these takes a third of its frames, or more.
+	var looks, misses int
+	var sumOfErrors float64
+	for _, c := range []struct {
+		name  string
+		cause func() (end func())
+	}{
+		{"an obstacle", func() func() {
+			bed.Medium.Obstruct(from.Address, to.Address, 17)
+			return func() { bed.Medium.Obstruct(from.Address, to.Address, 0) }
+		}},
+		{"noise", func() func() {
+			bed.Medium.SetNoise(to.Address, unit.DBm(-80).Milliwatts())
+			return func() { bed.Medium.SetNoise(to.Address, 0) }
+		}},
+		{"a hidden 802.11p station", func() func() {
+			bed.Medium.Obstruct(from.Address, plain.Address, 40)
+			return plain.Talk(chatter.Load{Period: 10 * time.Millisecond, Bytes: 1500}).Close
+		}},
+	} {
+		end := c.cause()
+		noticed := await(10*time.Second, "a report of "+c.name, cps.Below, cps.Unattainable)
+		bed.Sleep(time.Second) // so that it is no longer on the edge
+		shows("below|unattainable", "cpsd_links_below_target 1")
+		for range 7 {
+			bed.Sleep(300 * time.Millisecond)
+			link, at := linkInto(t, to, from)
+			truth := delivery(air.Frames(), from, to, at, link.Window.Duration())
+			looks++
+			if link.Delivery == nil {
+				t.Fatalf("with %s the link has no figure: %+v", c.name, link)
+			}
+			sumOfErrors += math.Abs(*link.Delivery - truth)
+			if !(link.Low <= truth && truth <= link.High) {
+				misses++
+				t.Logf("the medium counts %.3f, outside %+v", truth, link)
+			}
 		}
+		end()
+		t.Logf("%s was reported after %.1f s, and its end after %.1f s", c.name, noticed, await(time.Minute, "the link to recover", cps.Met))
 	}
-	t.Logf("the medium's count lay within the reported interval in %d of %d looks", looks-misses, looks)
-	if misses > looks/20 {
-		t.Error("that is less than the 95% stated")
+	meanError := sumOfErrors / float64(looks)
+	t.Logf("the medium's count lay within the reported interval in %d of %d looks, and %.3f from the figure on average", looks-misses, looks, meanError)
+	if misses > looks/20 || meanError > 0.05 {
+		t.Error("that is not the 95% confidence stated")
 	}
-
-	bed.Medium.Obstruct(from.Address, to.Address, 0)
-	took = bed.Await(time.Minute, "the link to meet its target again", verdict(cps.Met))
-	t.Logf("reported %q %.1f s after the obstacle went", link.Verdict, took.Seconds())
 }
 
 func scrape(t *testing.T, n *testbed.Node) string {

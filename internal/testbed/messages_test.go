@@ -39,6 +39,7 @@ func explains(t *testing.T, bed *testbed.Bed, n *testbed.Node, reason string, wo
 	// cpsctl may wrap its lines, and the log quotes.
 	start := strings.Fields(cure + " ?")[0]
 	says(t, "cpsctl status", n.Ctl("status"), append(words, start)...)
+	bed.Await(2*time.Second, "the log to give the reason", func() bool { return strings.Contains(n.Daemon.Log(), "reason="+reason) })
 	says(t, "the log", n.Daemon.Log(), append(words, start)...)
 }
 
@@ -89,5 +90,5 @@ func TestAMistypedKeyIsNamedWithItsLineAndItsSpelling(t *testing.T) {
 	if status := n.StartDaemon().Wait(time.Minute); status != badConfiguration {
 		t.Errorf("cpsd ended with status %d", status)
 	}
-	says(t, "cpsd", n.Daemon.Log(), n.ConfigFile+":1", "frequncy", "frequency")
+	says(t, "cpsd", n.Daemon.Log(), n.ConfigFile+", line 1", "frequncy", "frequency")
 }

@@ -172,7 +172,7 @@ func (n *Node) StartDaemon() *Process {
 // AwaitTAP waits for the daemon to make its TAP device, and gives it the node's IP address.
 func (n *Node) AwaitTAP() {
 	n.bed.t.Helper()
-	n.bed.Await(time.Minute, n.Name+"'s "+TAP, func() bool {
+	n.bed.Await(loadTime, n.Name+"'s "+TAP, func() bool {
 		if !n.Daemon.Running() {
 			n.bed.t.Fatalf("%s's cpsd has ended", n.Name)
 		}

@@ -9,6 +9,10 @@ import (
 	"time"
 )
 
+// loadTime is how long a program may take to start. Under icount the clock
+// leaps ahead while it waits for a file of the host's.
+const loadTime = 20 * time.Minute
+
 // A Process is a program that runs on a node.
 type Process struct {
 	cmd    *exec.Cmd

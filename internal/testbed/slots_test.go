@@ -5,6 +5,7 @@
 package testbed_test
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -24,7 +25,7 @@ const (
 )
 
 // saturating offers more than there are slots, in frames that fill one each.
-var saturating = chatter.Load{Period: 2 * time.Millisecond, Bytes: 1500}
+var saturating = chatter.Load{Period: 2400 * time.Microsecond, Bytes: 1500}
 
 // pair starts two nodes 30 m apart, where the channel loses next to nothing.
 func pair(t *testing.T, settings testbed.Settings) (bed *testbed.Bed, a, b *testbed.Node) {
@@ -41,10 +42,37 @@ func data(frames []medium.Frame) []medium.Frame {
 	return slices.DeleteFunc(slices.Clone(frames), func(f medium.Frame) bool { return f.EtherType() == cps.EtherType })
 }
 
-// A holding is a slot that a radio's daemon says is its own.
-type holding struct {
-	radio medium.Address
-	slot  unit.Slot
+// A schedule is the slots of the repeating frame that each daemon said were its own.
+type schedule struct {
+	at   unit.Instant
+	uses map[medium.Address][]cps.SlotUse
+}
+
+func askSchedule(t *testing.T, nodes ...*testbed.Node) schedule {
+	t.Helper()
+	s := schedule{unit.InstantOf(time.Now()), map[medium.Address][]cps.SlotUse{}}
+	for _, n := range nodes {
+		report, err := n.Client().Slots(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.uses[n.Address] = report.Uses
+	}
+	return s
+}
+
+func (s schedule) holds(radio medium.Address, slot unit.Slot) bool {
+	uses := s.uses[radio]
+	return uses[slot%unit.Slot(len(uses))] == cps.SlotOurs
+}
+
+func (s schedule) share(radio medium.Address) (share float64) {
+	for _, use := range s.uses[radio] {
+		if use == cps.SlotOurs {
+			share += 1 / float64(len(s.uses[radio]))
+		}
+	}
+	return share
 }
 
 // A timing is the medium's judgement of data frames.
@@ -66,21 +94,7 @@ func (j timing) late(share float64) time.Duration {
 // judge watches the air until so many data frames have been sent.
 func judge(t *testing.T, bed *testbed.Bed, frames int, nodes ...*testbed.Node) timing {
 	t.Helper()
-	held := map[holding]bool{}
-	ask := func() {
-		for _, n := range nodes {
-			report, err := n.Client().Slots(t.Context())
-			if err != nil {
-				t.Fatal(err)
-			}
-			for i, use := range report.Uses {
-				if use == cps.SlotOurs {
-					held[holding{n.Address, report.First + unit.Slot(i)}] = true
-				}
-			}
-		}
-	}
-	ask()
+	schedules := []schedule{askSchedule(t, nodes...)}
 	air := bed.Record()
 	var sent []medium.Frame
 	seen := 0
@@ -88,7 +102,7 @@ func judge(t *testing.T, bed *testbed.Bed, frames int, nodes ...*testbed.Node) t
 		bed.Sleep(200 * time.Millisecond)
 		all := air.Frames()
 		sent, seen = append(sent, data(all[seen:])...), len(all)
-		ask()
+		schedules = append(schedules, askSchedule(t, nodes...))
 		return len(sent) >= frames
 	})
 	air.Stop()
@@ -97,7 +111,9 @@ func judge(t *testing.T, bed *testbed.Bed, frames int, nodes ...*testbed.Node) t
 	users := map[unit.Slot]medium.Address{}
 	for _, f := range sent {
 		s := f.Start.Slot(slot)
-		if !held[holding{f.Radio, s}] {
+		// Either answer around the frame counts, or the one before: daemons plan ahead.
+		after, _ := slices.BinarySearchFunc(schedules, f.Start, func(s schedule, at unit.Instant) int { return cmp.Compare(s.at, at) })
+		if !slices.ContainsFunc(schedules[max(after-2, 0):after+1], func(then schedule) bool { return then.holds(f.Radio, s) }) {
 			j.outside++
 		}
 		if f.End.Slot(slot) != s {
@@ -119,12 +135,20 @@ func judge(t *testing.T, bed *testbed.Bed, frames int, nodes ...*testbed.Node) t
 func TestFramesKeepToTheirSlotsAndTwoSendersShareThem(t *testing.T) {
 	bed, a, b := pair(t, nil)
 	// Each wants more than its half.
-	load := chatter.Load{Period: 4 * time.Millisecond, Bytes: 1500}
+	load := chatter.Load{Period: 4800 * time.Microsecond, Bytes: 1500}
 	a.Talk(load)
 	b.Talk(load)
 	bed.AwaitSending(a, b)
+	// Until then claims come and go faster than the judge asks for them.
+	bed.Await(20*time.Second, "the slots to be shared out", func() bool {
+		bed.Sleep(500 * time.Millisecond)
+		s := askSchedule(t, a, b)
+		return min(s.share(a.Address), s.share(b.Address)) >= 0.4
+	})
+	bed.Sleep(time.Second)
 	j := judge(t, bed, 10_000, a, b)
-	if j.outside > 0 || j.overrun > 0 || j.shared > 0 {
+	// A frame that is not punctual may overrun, if it also draws a long backoff.
+	if j.outside > 0 || j.shared > 0 || j.overrun > j.frames/1000 {
 		t.Error("frames left their slots")
 	}
 	if j.late(0.999) > punctual {

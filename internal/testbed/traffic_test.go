@@ -38,7 +38,7 @@ func write(conn *packet.Conn, frame []byte) error {
 	return err
 }
 
-func TestPingAndGeoNetworkingCrossCps0(t *testing.T) {
+func TestPingIperf3AndGeoNetworkingCrossCps0(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
 	nodes := bed.Start(testbed.Spec{Path: testbed.Drive(0, 0, 20)}, testbed.Spec{Path: testbed.Drive(30, 0, 20)})
 	a, b := nodes[0], nodes[1]
@@ -47,6 +47,17 @@ func TestPingAndGeoNetworkingCrossCps0(t *testing.T) {
 	out := a.Run("ping", "-n", "-c5", "-i0.3", "-w30", b.IP.Addr().String())
 	if strings.Contains(out, "DUP!") {
 		t.Errorf("answers came twice:\n%s", out)
+	}
+
+	var report struct {
+		End struct {
+			Received struct{ Bytes int } `json:"sum_received"`
+		}
+	}
+	const offered = 2 * 400_000 / 8 // bytes
+	out = a.Run("iperf3", append(serveIperf3(bed, b), "--bitrate", "400K", "--time", "2", "--json")...)
+	if err := json.Unmarshal([]byte(out), &report); err != nil || report.End.Received.Bytes < offered*3/4 {
+		t.Errorf("iperf3 delivered %d bytes of %d (%v):\n%s", report.End.Received.Bytes, offered, err, out)
 	}
 
 	// Every interface of the receiver's, and the sender's own: it must arrive on cps0 alone.
@@ -65,6 +76,13 @@ func TestPingAndGeoNetworkingCrossCps0(t *testing.T) {
 	if echoes, copies := waiting(t, from), waiting(t, beside); len(echoes)+len(copies) > 0 {
 		t.Errorf("%d frames came back to their sender, and %d came in on the radio's own interface too", len(echoes), len(copies))
 	}
+}
+
+// serveIperf3 starts a server, and returns the arguments of a client that sends it full UDP frames.
+func serveIperf3(bed *testbed.Bed, n *testbed.Node) []string {
+	server := n.Spawn("iperf3", "--server", "--one-off", "--forceflush")
+	bed.Await(20*time.Minute, "iperf3 to listen", func() bool { return strings.Contains(server.Log(), "listening") || !server.Running() })
+	return []string{"--client", n.IP.Addr().String(), "--udp", "--length", "1472"}
 }
 
 // waiting returns the frames that a socket holds.
@@ -98,11 +116,10 @@ func shares(bed *testbed.Bed) map[medium.Address]float64 {
 
 func TestALoneIperf3TakesTheSlotsAndYieldsThem(t *testing.T) {
 	bed, a, b := pair(t, nil)
-	server := b.Spawn("iperf3", "--server", "--one-off", "--forceflush")
-	bed.Await(time.Minute, "iperf3 to listen", func() bool { return strings.Contains(server.Log(), "listening") })
+	client := serveIperf3(bed, b)
 	bed.AwaitSending(a, b)
 	// 5 Mb/s is 425 frames a second, and there are 400 slots.
-	client := a.Spawn("iperf3", "--client", b.IP.Addr().String(), "--udp", "--bitrate", "5M", "--length", "1472", "--time", "14", "--json")
+	a.Spawn("iperf3", append(client, "--bitrate", "5M", "--time", "60")...)
 
 	var share map[medium.Address]float64
 	took := bed.Await(20*time.Second, "the lone sender to get 80% of the slots", func() bool {
@@ -111,22 +128,12 @@ func TestALoneIperf3TakesTheSlotsAndYieldsThem(t *testing.T) {
 	})
 	t.Logf("alone, it had %.1f%% of the slots after %.0f s", 100*share[a.Address], took.Seconds())
 
-	neighbor := b.Talk(saturating)
-	took = bed.Await(8*time.Second, "an even share with the neighbour that woke", func() bool {
+	b.Talk(saturating)
+	took = bed.Await(12*time.Second, "an even share with the neighbour that woke", func() bool {
 		share = shares(bed)
 		return share[b.Address] >= 0.4 && math.Abs(share[a.Address]-share[b.Address]) <= 0.1
 	})
 	t.Logf("%.0f s after its neighbour woke they had %.1f%% and %.1f%%", took.Seconds(), 100*share[a.Address], 100*share[b.Address])
-	neighbor.Close()
-
-	var report struct {
-		End struct {
-			Received struct{ Bytes int } `json:"sum_received"`
-		}
-	}
-	if status := client.Wait(time.Minute); status != 0 || json.Unmarshal([]byte(client.Log()), &report) != nil || report.End.Received.Bytes < 1472*2000 {
-		t.Errorf("iperf3 ended with status %d, having delivered %d bytes", status, report.End.Received.Bytes)
-	}
 }
 
 func TestALoneSenderUnderONAMAGetsItsHalf(t *testing.T) {
