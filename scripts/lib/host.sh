@@ -77,7 +77,7 @@ build_programs() {
 	mkdir -p "$built" "$dir"
 	(
 		flock 9
-		cd "$repo" && CGO_ENABLED=0 go build -buildvcs=false -o "$built/" "$@" || exit
+		cd "$repo" && CGO_ENABLED=0 go build -buildvcs=false -ldflags='-s -w' -o "$built/" "$@" || exit
 		for package; do cp "$built/${package##*/}" "$dir/" || exit; done
 	) 9>"$built.lock" || die "the build failed"
 }

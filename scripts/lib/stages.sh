@@ -5,19 +5,21 @@
 # held back until a stage ends, so that two lists of stages can run at once.
 # Never call it as a condition: that would switch errexit off in the stages.
 run_stages() {
-	local name log start status failed=()
+	local name log status wall user system failed=() TIMEFORMAT='%0R %0U %0S'
 	log=$(mktemp)
 	for name; do
-		start=$SECONDS
 		echo "== $name: started"
-		# In the background, or errexit would be off all through the stage.
-		("stage_$name") >"$log" 2>&1 &
-		wait $! && status=passed || status=FAILED
+		{ time {
+			# In the background, or errexit would be off all through the stage.
+			("stage_$name") >"$log" 2>&1 &
+			wait $! && status=passed || status=FAILED
+		}; } 2>"$log.time"
 		[[ $status == passed ]] || failed+=("$name")
-		echo "== $name: $status in $((SECONDS - start)) s" >>"$log"
+		read -r wall user system <"$log.time"
+		echo "== $name: $status in $wall s, with $((user + system)) s of processor time" >>"$log"
 		cat "$log"
 	done
-	rm -f "$log"
+	rm -f "$log" "$log.time"
 	((${#failed[@]} == 0)) || say "FAILED: ${failed[*]}"
 	((${#failed[@]} == 0))
 }
