@@ -47,7 +47,7 @@ func examine(t *testing.T, cmd *exec.Cmd, meanwhile ...func(*os.Process)) []Find
 
 // on returns doctor's command on a node, after a wrapper's words.
 func on(n *testbed.Node, wrapper ...string) *exec.Cmd {
-	args := append(wrapper, "cpsctl", "doctor", "--config", n.ConfigFile, "--socket", n.Socket)
+	args := slices.Concat(wrapper, []string{"cpsctl", "doctor", "--config", n.ConfigFile, "--socket", n.Socket})
 	return n.Command(args[0], args[1:]...)
 }
 
