@@ -53,6 +53,7 @@ func TestANodeWithAWrongClockFindsOutFallsSilentAndResumes(t *testing.T) {
 }
 
 func TestOfTwoClocksThatDisagreeBothSaySoAndTheHigherAddressYields(t *testing.T) {
+	long(t)
 	for _, ahead := range clockErrors {
 		withAndWithoutKey(t, fmt.Sprint(ahead), 2, func(t *testing.T, f *fleet) {
 			low, high := f.cars[0], f.cars[1]
@@ -73,6 +74,7 @@ func TestOfTwoClocksThatDisagreeBothSaySoAndTheHigherAddressYields(t *testing.T)
 }
 
 func TestAFleetWhoseClocksAllStepRecovers(t *testing.T) {
+	long(t)
 	for _, step := range clockErrors {
 		withAndWithoutKey(t, fmt.Sprint(step), 4, func(_ *testing.T, f *fleet) {
 			f.allowOverlap(func() {
@@ -101,6 +103,7 @@ func TestClocksWithinTheToleranceAgree(t *testing.T) {
 
 // In a jam no neighbour is heard often enough to show the error alone.
 func TestAWrongClockIsFoundOutInACrowd(t *testing.T) {
+	long(t)
 	for _, ahead := range clockErrors {
 		f := newFleet(t)
 		sick, sound := f.add(0), f.add(20)

@@ -49,6 +49,7 @@ func (f *fleet) forbidConflict() {
 }
 
 func TestTwoVehiclesWithTheSameKnowledgeNeverBothSendInConflict(t *testing.T) {
+	long(t)
 	for name, elections := range mixes {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			f := drawFleet(t, elections, saturate, 10*time.Millisecond, 100*time.Millisecond)
@@ -86,6 +87,7 @@ func (c *car) ownSlots() (slots []int) {
 }
 
 func TestAStaticGroupSettles(t *testing.T) {
+	long(t)
 	rapid.Check(t, func(t *rapid.T) {
 		f := drawFleet(t, mixes["claims"], 0, 50*time.Millisecond, 100*time.Millisecond, 200*time.Millisecond)
 		f.run(5 * time.Second)
@@ -111,6 +113,7 @@ func (f *fleet) settled(d time.Duration) {
 }
 
 func TestAStaticGroupThatWantsMoreThanThereIsSettlesOnEvenShares(t *testing.T) {
+	long(t)
 	for cars, period := range map[int]time.Duration{2: saturate, 5: saturate, 45: 100 * time.Millisecond} {
 		t.Run(fmt.Sprint(cars), func(t *testing.T) {
 			f := newFleet(t)

@@ -38,6 +38,7 @@ func (f *fleet) mend(c *car) {
 }
 
 func TestAFleetRecoversFromAnyRunOfFaults(t *testing.T) {
+	long(t)
 	names := rapid.SampledFrom(slices.Sorted(maps.Keys(faults)))
 	rapid.Check(t, func(t *rapid.T) {
 		f := newFleet(t)
@@ -67,6 +68,7 @@ func TestAFleetRecoversFromAnyRunOfFaults(t *testing.T) {
 }
 
 func TestEveryScheduleThatIsTakenWorks(t *testing.T) {
+	long(t)
 	rapid.Check(t, func(t *rapid.T) {
 		f := newFleet(t)
 		f.seed, f.payload = rapid.Uint64().Draw(t, "seed"), 50

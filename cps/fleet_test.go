@@ -2,6 +2,7 @@ package cps_test
 
 import (
 	"slices"
+	"testing"
 	"time"
 
 	"cpsd/cps"
@@ -21,6 +22,15 @@ const (
 )
 
 var detroit = cps.Position{Lat: 42.357, Lon: -83.07}
+
+// long leaves a test out of the short form, which is for the race detector. The
+// core has no goroutine for that to watch.
+func long(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long test")
+	}
+}
 
 // A reporter is what testing's and rapid's T have in common.
 type reporter interface {

@@ -44,10 +44,8 @@ func heapMB() float64 {
 }
 
 func TestAHundredThousandMadeUpSendersPushNoNeighbourOut(t *testing.T) {
-	senders := 100_000
-	if testing.Short() {
-		senders = 4000
-	}
+	long(t)
+	const senders = 100_000
 	for _, kind := range []string{"idle", "driving", "claiming"} {
 		t.Run(kind, func(t *testing.T) {
 			f := newFleet(t)
@@ -71,7 +69,7 @@ func TestAHundredThousandMadeUpSendersPushNoNeighbourOut(t *testing.T) {
 			used, rate := heapMB()-before, float64(c.sent-sent)/(f.now-start).Seconds()
 			t.Logf("the node keeps %.1f MB, and sends %.1f frames a second", used, rate)
 			// The collector lets a heap grow to twice what is kept.
-			if s := c.Status(); most != table.Limit || used > 45 || s.Rejected[cps.TableFull] < uint64(senders)/3 {
+			if s := c.Status(); most != table.Limit || used > 45 || s.Rejected[cps.TableFull] < senders/3 {
 				t.Errorf("it knew up to %d, and says %+v", most, s)
 			}
 			if kind != "claiming" && rate < 9 {
@@ -85,6 +83,7 @@ func TestAHundredThousandMadeUpSendersPushNoNeighbourOut(t *testing.T) {
 }
 
 func TestAHundredThousandStrangersLeaveNoTrace(t *testing.T) {
+	long(t)
 	f := keyedColumn(t, 2)
 	c, next, before := f.cars[0], f.flooder("idle", 150), f.cars[0].sent
 	for i := range 100_000 {

@@ -34,6 +34,7 @@ func TestLossIsMeasured(t *testing.T) {
 }
 
 func TestARestartIsNotTakenForLoss(t *testing.T) {
+	long(t)
 	// A count that starts again may lie just above the old one, or far from it.
 	for _, period := range []time.Duration{time.Second, 100 * time.Millisecond, saturate} {
 		f := newFleet(t)
@@ -71,6 +72,7 @@ func TestANodeThatWasStoppedResumes(t *testing.T) {
 }
 
 func TestTheCountOfFramesWraps(t *testing.T) {
+	long(t)
 	f := newFleet(t)
 	cars := f.column(2)
 	cars[0].period, cars[1].period = saturate, 0
@@ -129,12 +131,13 @@ func TestATwinOutOfEarshotIsFoundByARelay(t *testing.T) {
 
 // In a jam, the one that carries on is heard only every 5 s or so.
 func TestATwinStaysSilentInACrowd(t *testing.T) {
+	long(t)
 	f := newFleet(t)
 	a := f.add(0)
 	b := f.add(20, twinOf(a))
-	f.allowOverlap(func() { f.crowd(250, 10*time.Second) })
+	f.allowOverlap(func() { f.crowd(500, 10*time.Second) })
 	sentA, sentB := a.sent, b.sent
-	if f.crowd(250, 20*time.Second); (a.sent > sentA) == (b.sent > sentB) {
+	if f.crowd(500, 20*time.Second); (a.sent > sentA) == (b.sent > sentB) {
 		t.Errorf("they sent %d and %d frames", a.sent-sentA, b.sent-sentB)
 	}
 }

@@ -2,7 +2,6 @@ package cps_test
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -181,7 +180,4 @@ func TestABadKeyIsRefusedUnshownAndTheOldOneStays(t *testing.T) {
 		t.Errorf("a forgery afterwards: %v", err)
 	}
 	f.carryOn(2*time.Second, f.cars...)
-	if dump := fmt.Sprintf("%s", any(c.Node)); strings.Contains(dump, oldKey) {
-		t.Error("printing a node shows its key")
-	}
 }

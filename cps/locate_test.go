@@ -49,9 +49,7 @@ func (f *fleet) placeEachOther(within float64) {
 }
 
 func TestADriveOf1000Kilometres(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes hours of the protocol's time")
-	}
+	long(t)
 	f := newFleet(t)
 	// North-east from 70°, where a flat map soon goes wrong, and over the 180th meridian.
 	f.plane = plane.At(70, 170)
@@ -172,6 +170,7 @@ func TestAJumpThatLastsIsBelieved(t *testing.T) {
 
 // In a crowd, beacons are seconds apart.
 func TestABeaconFollowsALaneChangeOrATurnAtOnce(t *testing.T) {
+	long(t)
 	for name, manoeuvre := range map[string]func(*fleet, *car){
 		"lane change": func(f *fleet, c *car) { c.vel.Y = 3.5; f.run(time.Second); c.vel.Y = 0 },
 		"turn": func(f *fleet, c *car) {
@@ -186,7 +185,7 @@ func TestABeaconFollowsALaneChangeOrATurnAtOnce(t *testing.T) {
 			f := newFleet(t)
 			c := f.add(0, func(c *cps.Config) { c.Without = without })
 			c.vel = motion.Vec{X: 15}
-			f.crowd(200, 5*time.Second)
+			f.crowd(500, 5*time.Second)
 			f.nextBeacon(c)
 			beacons, interval := c.beacons, c.Status().BeaconInterval
 			f.run(interval / 5)

@@ -12,9 +12,7 @@ import (
 
 // Each run holds 1600 slot decisions, and 20 beacons made and heard by all.
 func TestASettledFleetAllocatesNothing(t *testing.T) {
-	if testing.Short() {
-		t.Skip("under the race detector, which runs the short tests, append allocates more")
-	}
+	long(t)
 	for name, elections := range mixes {
 		f := newFleet(t)
 		for i := range 20 {

@@ -17,10 +17,10 @@ func draw(t *rapid.T) (Calendar, unit.Slot) {
 
 // Nodes that differ in these cannot work together.
 func TestTheLayoutIsFrozen(t *testing.T) {
-	for slot, want := range map[time.Duration][3]int{
+	for micros, want := range map[int][3]int{
 		500: {2000, 1900, 1}, 1599: {625, 593, 1}, 1600: {1250, 1187, 1}, 2500: {800, 760, 2}, 3000: {667, 633, 2}, 20_000: {100, 95, 16},
 	} {
-		if c := New(slot*time.Microsecond, false); [3]int{c.Frame, c.DataSlots, c.Turns} != want {
+		if c := New(time.Duration(micros)*time.Microsecond, false); [3]int{c.Frame, c.DataSlots, c.Turns} != want {
 			t.Errorf("%+v, where frame, data slots and turns were %v", c, want)
 		}
 	}
