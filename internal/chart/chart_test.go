@@ -14,7 +14,7 @@ func TestAxisCoversItsDataInFewSteps(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(rapid.Float64Range(-1e7, 1e7), 1, 5).Draw(t, "values")
 		ticks := Axis{}.fit(values, 0, 1).ticks
-		slack := 1e-6 * max(1, math.Abs(values[0]))
+		slack := 1e-8 * max(1, -slices.Min(values), slices.Max(values)) // far below a pixel
 		if len(ticks) < 2 || len(ticks) > 9 || ticks[0] > slices.Min(values)+slack || ticks[len(ticks)-1] < slices.Max(values)-slack {
 			t.Fatalf("ticks %v", ticks)
 		}
