@@ -32,14 +32,14 @@ func header(columns []report.Column, labels ...string) report.Table {
 
 // table notes a table in Markdown, whose first columns are labels and the rest numbers.
 func (l *lab) table(mark string, labels int, t report.Table) {
-	text := "\n\n"
+	var text strings.Builder
 	for i, row := range t {
-		text += "| " + strings.Join(row, " | ") + " |\n"
+		fmt.Fprintf(&text, "| %s |\n", strings.Join(row, " | "))
 		if i == 0 {
-			text += strings.Repeat("|---", labels) + strings.Repeat("|--:", len(row)-labels) + "|\n"
+			fmt.Fprintf(&text, "%s%s|\n", strings.Repeat("|---", labels), strings.Repeat("|--:", len(row)-labels))
 		}
 	}
-	l.notes[mark] = text + "\n"
+	l.notes[mark] = "\n\n" + text.String() + "\n"
 }
 
 // figure notes one that stands within a sentence.

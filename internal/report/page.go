@@ -81,7 +81,7 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		return err
 	}
 	p := page{
-		Title: s.Spec.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
+		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
 		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
 		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
 		Columns: append(MainColumns(), Concurrency, Throughput, Delay),

@@ -60,7 +60,7 @@ func follow(conn io.ReadWriter) (*live, error) {
 	if err := checkStep(0, l.tick); err != nil {
 		return nil, err
 	}
-	l.next, l.stride = l.begin, (finestStep+l.tick-1)/l.tick*l.tick
+	l.next, l.stride = l.begin, (finestStep + l.tick - 1).Truncate(l.tick)
 
 	r = request{}.get(cmdGetSim, varEnd, "").exchange(conn)
 	l.end = r.seconds(varEnd)
@@ -75,7 +75,7 @@ func (l *live) Length() time.Duration {
 	if l.end <= l.begin {
 		return 0
 	}
-	return (l.end - l.begin - 1) / l.stride * l.stride
+	return (l.end - l.begin - 1).Truncate(l.stride)
 }
 
 func (l *live) Next() (Step, error) {

@@ -7,10 +7,9 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	laneWidth    unit.Metres = 3.2 // SUMO's default
-	lanesEachWay             = 3
-)
+const laneWidth unit.Metres = 3.2 // SUMO's default
+
+const lanesEachWay = 3
 
 // Road is a straight road from x = 0 to length, with three lanes each way.
 // perKm counts the vehicles of all six, whose speeds are 10% apart.

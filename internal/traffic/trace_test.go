@@ -211,7 +211,9 @@ func distance(a, b Vehicle) float64 { return math.Hypot(float64(a.X-b.X), float6
 
 func TestTraceIsReadAsAStream(t *testing.T) {
 	r, w := io.Pipe()
-	go func() { _, _ = io.WriteString(w, sample[:strings.Index(sample, "</fcd")]+strings.Repeat(" ", 8192)) }()
+	go func() {
+		_, _ = io.WriteString(w, strings.TrimSuffix(sample, "</fcd-export>\n")+strings.Repeat(" ", 8192))
+	}()
 	s := must(readTrace("pipe", r, Detect))
 	if diff := cmp.Diff(sampleSteps[0], must(s.Next())); diff != "" {
 		t.Errorf("before the writer had finished:\n%s", diff)
