@@ -1,6 +1,8 @@
 package cps
 
 import (
+	"time"
+
 	"cpsd/cps/internal/link"
 	"cpsd/cps/internal/region"
 	"cpsd/cps/internal/table"
@@ -13,6 +15,9 @@ const (
 	maxRequests = 3
 	// careBound is how many times its sender's radius such a link may get.
 	careBound = 1.3
+	// careAfter is how long it must have been measured first. A clash of claims
+	// passes sooner, and a larger region would not have helped.
+	careAfter = 5 * time.Second
 	// careFrames is the window of its controller, as the paper's authors set it.
 	careFrames = 20
 	// ownDisc is how near to us, in ranges, the centre of a sender's disc must
@@ -37,7 +42,7 @@ func (n *Node) careForLinks() {
 			care.Hopeless = below
 		case len(g.requests) == maxRequests || transient(v):
 			*care = link.Care{}
-		case care.Radius == 0 && below:
+		case care.Radius == 0 && below && tally.Time >= careAfter:
 			n.care(v, v.Region.Radius, tally)
 		case care.Radius > 0 && care.Since.Sent >= careFrames:
 			n.care(v, care.Radius, care.Since)

@@ -13,9 +13,9 @@ const (
 	longestInterval  = 5 * time.Second
 	// turnsEach is the number of turns in an interval for each vehicle that is
 	// heard directly. It is below one because those at either end can share.
-	turnsEach  = 0.6
+	turnsEach  = 0.7
 	turnRanges = 3
-	manyTurns  = 80
+	manyTurns  = 90
 	// spread is the share of the interval by which a turn may be early or late.
 	spread = 0.25
 

@@ -16,8 +16,6 @@ const (
 	// Notice is how long a claim is announced before it is used: time for its
 	// record to cross the region, and for a clashing one to come back.
 	Notice = 600 * time.Millisecond
-	// LongestNotice bounds that for a slot taken from a far vehicle.
-	LongestNotice = 5 * time.Second
 	// shortNotice serves where most slots are free, and two vehicles will
 	// hardly choose the same at once.
 	shortNotice = 50 * time.Millisecond
@@ -51,12 +49,14 @@ type plan struct {
 	// will outlive it, in order.
 	claims  []wire.Claim
 	lasting []int
-	// free and owned are the slots that no vehicle, and that just one, closes.
+	// free and owned are the slots that no vehicle, and that one or two, close.
 	free, owned []prospect
 	// closed is the share of the data slots that others close.
 	closed float64
 	rhythm rhythm
-	pull   [len(directions)]float64
+	pull   pull
+	// longest is the longest notice that a take may need in this round.
+	longest time.Duration
 }
 
 // Want returns the slots in a frame that a node announces as its need.
@@ -91,9 +91,7 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 			p.claimFree(min(keep, limit))
 			r.Start = int(e.cal.Slots(p.notice()))
 		}
-		if !p.waiting(true) {
-			r.TakeStart = int(e.cal.Slots(p.takeNotice(p.takeOwned(want))))
-		}
+		r.TakeStart = p.takeOwned(want, r.TakeStart)
 	}
 	slices.SortFunc(p.claims, func(a, b wire.Claim) int { return int(a.Slot) - int(b.Slot) })
 	r.Claims = append(r.Claims[:0], p.claims...)
@@ -109,19 +107,12 @@ func (p *plan) notice() time.Duration {
 	if p.closed < roomy {
 		return max(shortNotice, p.cal.ControlPeriod())
 	}
+	return p.crowdedNotice()
+}
+
+func (p *plan) crowdedNotice() time.Duration {
 	return min(max(Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
 }
-
-// takeNotice is the like for slots taken from owners up to the given distance.
-// An owner sends until it hears, and a record takes about one beacon for each
-// range that it travels. The slot is in use meanwhile, so waiting wastes none.
-func (p *plan) takeNotice(distance unit.Metres) time.Duration {
-	hops := max(0, float64(distance/p.self.Requirement.Range)-hopFree) * hopTime
-	return min(max(Notice, 12*p.cal.ControlPeriod())+time.Duration(hops*float64(p.Next)), LongestNotice)
-}
-
-const hopFree = 0.8
-const hopTime = 0.8
 
 // review drops the claims that will be lost before their next use, and sets
 // aside those that will be lost before the next beacon could replace them.
@@ -137,14 +128,11 @@ func (p *plan) review() {
 		c.Pending = p.Slot < p.self.InForce(c)
 		c.Taken = c.Taken && (contested || c.Pending)
 		p.claims = append(p.claims, c)
-		if safe := p.cal.Next(p.Slot+p.cal.Slots(p.Next+Notice), int(c.Slot)); lost > float64(safe-p.Slot)*slotSeconds ||
-			lost > (p.Next+Notice).Seconds()+doomLate {
+		if lost > (p.Next + Notice).Seconds() {
 			p.lasting = append(p.lasting, int(c.Slot))
 		}
 	}
 }
-
-const doomLate = 0.0
 
 // look finds the slots that could be claimed.
 func (p *plan) look() {
@@ -159,7 +147,7 @@ func (p *plan) look() {
 			p.free = append(p.free, pr)
 			continue
 		}
-		if closed++; pr.blockers == 1 && !pr.owner.claim.Taken {
+		if closed++; pr.blockers <= len(pr.owners) && !pr.taken {
 			p.owned = append(p.owned, pr)
 		}
 	}

@@ -83,12 +83,19 @@ func (c *census) discount(taker holding) {
 	}
 }
 
+// mostOwners is the most vehicles from which one slot is taken. A dense place
+// in a city is ringed by holders, and would starve if that were one.
+const mostOwners = 2
+
 // A prospect is what claiming a slot would mean.
 type prospect struct {
 	slot int
-	// blockers counts the vehicles that close it, and owner is the last one's holding.
+	// blockers counts the vehicles that close it, up to one more than can be
+	// taken from. owners index those in the table, and taken says that one of
+	// them has just taken it.
 	blockers int
-	owner    holding
+	owners   [mostOwners]int32
+	taken    bool
 	// The rest is of the other holders: the seconds until one conflicts, the
 	// least clearance in reaches, and their interference in that of one at a reach.
 	seconds, slack, noise float64
@@ -98,10 +105,11 @@ type prospect struct {
 
 func (c *census) prospect(slot int, reach unit.Metres) prospect {
 	p := prospect{slot: slot, seconds: math.Inf(1), slack: math.Inf(1)}
-	for h := c.first[slot]; h != none && p.blockers < 2; h = c.holdings[h].next {
+	for h := c.first[slot]; h != none && p.blockers <= mostOwners; h = c.holdings[h].next {
 		held := c.holdings[h]
 		if c.blocks[held.holder] {
-			p.blockers, p.owner = p.blockers+1, held
+			p.owners[p.blockers%mostOwners] = held.holder
+			p.blockers, p.taken = p.blockers+1, p.taken || held.claim.Taken
 			continue
 		}
 		v := c.others[held.holder]

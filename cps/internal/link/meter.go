@@ -12,6 +12,10 @@ import (
 // from a restart, and one that could have wrapped is of no use.
 const leastFrameTime = 100 * time.Microsecond
 
+// mostEarly bounds the frames that are heard before a count includes them, and
+// are kept for the next. A daemon makes its record some slots ahead of time.
+const mostEarly = 128
+
 // A Meter compares the frames heard from a sender with the counts in its records.
 type Meter struct {
 	// recent is a ring of the last times of reception.
@@ -36,8 +40,7 @@ func (m *Meter) Hear(at unit.Instant) {
 	m.heard++
 }
 
-// A Sample counts the frames between two records. Received can exceed Sent by
-// frames that the next sample counts as sent.
+// A Sample counts the frames between two records.
 type Sample struct {
 	From, To       unit.Instant
 	Sent, Received int
@@ -75,6 +78,10 @@ func (m *Meter) Mark(at unit.Instant, epoch byte, sent uint16) (Sample, Reading)
 	m.marked, m.epoch, m.at, m.sentThen, m.heardThen = true, epoch, at, sent, heard
 	if !continues {
 		return Sample{}, Began
+	}
+	if early := s.Received - s.Sent; early > 0 {
+		m.heardThen -= uint32(min(early, mostEarly))
+		s.Received = s.Sent
 	}
 	return s, Sampled
 }
