@@ -17,7 +17,7 @@ const (
 	// A beacon that is heard from beyond earshot, or beyond earshotRanges of our
 	// range if that is more, has a wrong position at one end.
 	earshot       unit.Metres = 2000
-	earshotRanges             = 10
+	earshotRanges unit.Metres = 10
 	// nearRanges is the distance, in ranges, within which a vehicle is filtered
 	// and its link measured. Farther off, a few metres make no difference.
 	nearRanges = 1.3
@@ -209,6 +209,7 @@ func (n *Node) takeFeedback(from *table.Vehicle, s *wire.Sections) {
 
 // Received counts a broadcast data frame from another vehicle.
 func (n *Node) Received(r Reception) {
+	n.claims.Overhear(r.At.Slot(n.cal.Slot))
 	if v := n.table.Find(table.IDOf(r.From)); v != nil && v.Near != nil {
 		v.Near.In.Meter.Hear(r.At)
 		n.regions.pathLoss.Add(unit.Metres(v.Told.PosAt(r.At).Sub(n.self.Told.PosAt(r.At)).Len()), r.Signal)

@@ -20,7 +20,9 @@ const (
 	// little harm that the losses must be from something no region can silence.
 	largestRanges = 5
 	pairwiseBound = 1.4
-	firstShare    = 0.88
+	// firstShare is the share of the pairwise radius that a crowd starts with.
+	// Slots never pack tightly, and a region grows at once but shrinks slowly.
+	firstShare = 0.88
 	// One round grows a radius by at most growth, and shrinks it by at most shrinkage.
 	growth    = 1.25
 	shrinkage = 0.88

@@ -40,12 +40,13 @@ func (n *Node) speak() (Beacon, bool) {
 		return n.protest()
 	case Discovering:
 		n.discover()
+	case NotSilent, NoSlot:
 	}
 	if n.slot < t.due {
 		return Beacon{}, false
 	}
 	if n.slot > t.due || !t.hurried && n.giveWay() {
-		t.hurried, t.brief = true, useBrief && n.fault == NotSilent
+		t.hurried, t.brief = true, n.fault == NotSilent
 		n.chooseTurn(0, t.interval/4)
 		return Beacon{}, false
 	}

@@ -11,11 +11,17 @@ import (
 const (
 	shortestInterval = 200 * time.Millisecond
 	longestInterval  = 5 * time.Second
-	// turnsEach is the number of turns in an interval for each vehicle that is
-	// heard directly. It is below one because those at either end can share.
+	// An interval has turnsEach turns for each vehicle within turnRanges, so
+	// that those who share a turn are about four ranges apart. Beyond manyTurns
+	// it grows a third as fast: in a jam late news costs more than lost beacons.
 	turnsEach  = 0.7
 	turnRanges = 3
 	manyTurns  = 90
+	// turnChance weighs chance against distance in the choice of a turn, so that
+	// neighbours who choose at once do not all take the emptiest.
+	turnChance = 4
+	// giveWayRanges is the distance within which two beacons would contend.
+	giveWayRanges = 1.7
 	// spread is the share of the interval by which a turn may be early or late.
 	spread = 0.25
 
@@ -34,7 +40,9 @@ type turns struct {
 	interval time.Duration
 	// hurried says that the next beacon is not in the turn announced for it.
 	hurried bool
-	brief   bool
+	// brief says that it relays nothing and goes first in its slot. If it then
+	// contends with the turn's owner, both still end before the data slot.
+	brief bool
 
 	// began is the start of discovery, or zero; ready says that it is over, but
 	// for the beacon that says so.
@@ -101,7 +109,7 @@ func (n *Node) hurry() {
 	t := &n.turns
 	soon := t.interval / 5
 	if !t.hurried && t.due-n.slot > n.cal.Slots(2*soon) && n.slot-n.self.Made > n.cal.Slots(soon) {
-		t.hurried, t.brief = true, useBrief
+		t.hurried, t.brief = true, true
 		n.chooseTurn(0, soon)
 		n.wake = min(n.wake, t.due)
 	}
@@ -147,7 +155,3 @@ func (n *Node) giveWay() bool {
 	}
 	return false
 }
-
-const giveWayRanges = 1.7
-const turnChance = 4.0
-const useBrief = true

@@ -25,6 +25,8 @@ type Election struct {
 	self    *table.Vehicle
 	// held says for each slot of the frame whether the node claims it.
 	held []bool
+	// heard is when a data frame was last heard in each.
+	heard []unit.Slot
 	// rivals are the vehicles that claim one of those slots too.
 	rivals []*table.Vehicle
 	plan   plan
@@ -32,8 +34,14 @@ type Election struct {
 
 // New returns the election for the node whose own record is in self.
 func New(cal *calendar.Calendar, self *table.Vehicle, options Options, rng *rand.Rand) *Election {
-	return &Election{cal: cal, options: options, rng: rng, self: self, held: make([]bool, cal.Frame)}
+	return &Election{
+		cal: cal, options: options, rng: rng, self: self,
+		held: make([]bool, cal.Frame), heard: make([]unit.Slot, cal.Frame),
+	}
 }
+
+// Overhear takes the slot of another vehicle's data frame.
+func (e *Election) Overhear(slot unit.Slot) { e.heard[e.cal.Index(slot)] = slot }
 
 // Notice takes a vehicle's new record.
 func (e *Election) Notice(v *table.Vehicle) {

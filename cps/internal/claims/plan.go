@@ -143,11 +143,12 @@ func (p *plan) look() {
 			continue
 		}
 		pr := p.prospect(slot, p.Reach)
-		if pr.blockers == 0 {
+		// A slot that is heard in use has a holder, though no record has told of it.
+		if pr.blockers == 0 && p.Slot-p.heard[slot] >= unit.Slot(p.cal.Frame) {
 			p.free = append(p.free, pr)
 			continue
 		}
-		if closed++; pr.blockers <= len(pr.owners) && !pr.taken {
+		if closed++; pr.blockers > 0 && pr.blockers <= len(pr.owners) && !pr.taken {
 			p.owned = append(p.owned, pr)
 		}
 	}

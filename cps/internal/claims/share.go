@@ -9,6 +9,8 @@ const (
 	// lead is how far above its neighbours' mean a node may claim while one of
 	// them is short.
 	lead = 1.25
+	// pace is the part of an even share that it may add in one round meanwhile.
+	// A crowd that claimed all at once would choose in ignorance of each other.
 	pace = 0.4
 )
 

@@ -15,7 +15,7 @@ const (
 	// A record is heard directly up to heardRanges. For each range beyond, it
 	// takes about hopBeacons beacon intervals.
 	heardRanges = 0.8
-	hopBeacons  = 0.8
+	hopBeacons  = 0.5
 
 	// A slot is taken if that lowers the sum of the node's squared gaps
 	// worthTaking times more than it raises its owners', or twice that against

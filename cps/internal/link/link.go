@@ -1,7 +1,6 @@
 package link
 
 import (
-	"math"
 	"time"
 
 	"cpsd/cps/internal/motion"
@@ -78,18 +77,3 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 		Radius:      radius,
 	}, hardness > 0 && sample.Sent > 0 && !l.Care.Hopeless
 }
-
-// margin is the share of the losses that a target allows at which a single link is held.
-const margin = 0.9
-
-const mostAllowance = 1.2
-const allowanceScale = 1.55
-const allowanceSpread = 0.82
-
-func allowance(s Sample) float64 {
-	hz := float64(max(s.Sent, 1)) / s.To.Sub(s.From).Seconds()
-	return min(mostAllowance, allowanceScale/(1+allowanceSpread/math.Sqrt(hz)))
-}
-
-// SetPoint returns the delivery ratio to which a link is regulated.
-func SetPoint(target float64) float64 { return 1 - margin*(1-target) }

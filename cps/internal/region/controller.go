@@ -9,7 +9,7 @@ const (
 	// smoothing is the paper's c, as its authors set it in ns-3.
 	smoothing = 0.4
 	// gain damps the paper's step, which would settle in one round if a new
-	// radius took effect at once. It takes several beacons to.
+	// radius took effect at once.
 	gain = 0.8
 	// maxChange bounds a step either way.
 	maxChange unit.DB = 7

@@ -13,9 +13,9 @@ const (
 	// farthestRelay keeps places within what an envelope can say.
 	farthestRelay unit.Metres = 8000
 	// distanceCost is how many tellings a record at the horizon ranks behind one at hand.
-	distanceCost = 0.5
+	distanceCost = 1.6
 	// newsBonus is how many tellings a record with new claims ranks ahead.
-	newsBonus = 0.3
+	newsBonus = 0.8
 )
 
 // Telling returns how much of what this node's beacon would tell was told by
