@@ -41,12 +41,6 @@ func (f *fleet) tick(c *car) {
 			c.Locate(*fix)
 		}
 	}
-	if c.period > 0 && f.now%c.period < f.cfg.Slot {
-		for range max(1, f.cfg.Slot/c.period) {
-			c.Offered(c.clock(f.now), f.payload)
-		}
-		c.waiting = true
-	}
 	slot := c.clock(f.now + f.cfg.Slot - 1).Slot(f.cfg.Slot)
 	if slot == c.slot {
 		return // a step back of less than a slot
@@ -63,6 +57,17 @@ func (f *fleet) tick(c *car) {
 		c.sent++
 		f.checkOverlap(c, start)
 		f.air = append(f.air, frame{from: c, at: start})
+	}
+	f.offer(c, start+f.cfg.Slot/2)
+}
+
+// offer runs a car's application. A frame replaces an unsent one.
+func (f *fleet) offer(c *car, at time.Duration) {
+	if c.period > 0 && f.now%c.period < f.cfg.Slot {
+		for range max(1, f.cfg.Slot/c.period) {
+			c.Offered(c.clock(at), f.payload)
+		}
+		c.waiting = true
 	}
 }
 

@@ -122,6 +122,7 @@ func (n *Node) announce(own motion.State, room int) wire.Envelope {
 	r.Next, r.Requirement = int(n.turns.next-n.cal.FirstTurn(n.slot)), n.regions.requirement
 	r.Learnt = n.regions.origin == Controller
 	n.enclose(&r.Region)
+	r.RoundRegion()
 	n.table.Relate(&r.Region)
 
 	r.Want, r.Claims, r.Start, r.TakeStart = 0, r.Claims[:0], 0, 0

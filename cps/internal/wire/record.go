@@ -103,6 +103,12 @@ func (r *Record) appendRegion(b []byte) []byte {
 	return b
 }
 
+// RoundRegion makes the region what others will read.
+func (r *Record) RoundRegion() {
+	var b [1 + MaxDiscs*DiscBytes]byte
+	r.parseRegion(r.appendRegion(b[:0]))
+}
+
 // Parse reads a body into r, whose slices it reuses. frame is the number of
 // slots in the repeating frame.
 func (r *Record) Parse(body []byte, frame int) error {
