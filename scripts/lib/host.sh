@@ -85,6 +85,7 @@ build_programs() {
 # go_tool PACKAGE@VERSION ARGUMENT... runs a Go program that is not in our go.mod.
 go_tool() {
 	local package=${1%@*} dir=$cache/tools/${1##*/}
-	[[ -x $dir/${package##*/} ]] || GOBIN=$dir go install "$1"
+	# Collecting less often saves the compiler a tenth of its time.
+	[[ -x $dir/${package##*/} ]] || GOBIN=$dir GOGC=400 go install -ldflags='-s -w' "$1"
 	"$dir/${package##*/}" "${@:2}"
 }
