@@ -23,8 +23,13 @@ const (
 	nearRanges = 1.3
 	// A record lives for leastLife and lives of its vehicle's intervals.
 	leastLife = 2 * time.Second
-	lives     = 3
+	lives     = 2.5
 )
+
+// life is how long a record lasts whose vehicle sends a beacon in each interval.
+func life(interval time.Duration) time.Duration {
+	return leastLife + time.Duration(lives*float64(interval))
+}
 
 // A hearing is one beacon while its records are read.
 type hearing struct {
@@ -115,8 +120,8 @@ func (n *Node) takeRecord(h *hearing, e *wire.Envelope) (*table.Vehicle, Rejecti
 		return nil, Malformed
 	}
 	at := made.Start(n.cal.Slot)
-	expires := at.Add(leastLife + lives*time.Duration(n.parsed.Next/n.cal.Turns)*n.cal.Slot)
-	if !n.sensible(&n.parsed, len(e.Body)) || time.Duration(e.Age)*n.cal.Slot > 2*(leastLife+lives*longestInterval) {
+	expires := at.Add(life(time.Duration(n.parsed.Next/n.cal.Turns) * n.cal.Slot))
+	if !n.sensible(&n.parsed, len(e.Body)) || time.Duration(e.Age)*n.cal.Slot > 2*life(longestInterval) {
 		return nil, Absurd
 	}
 	if expires <= h.At && e.Age > 0 {

@@ -2,6 +2,8 @@ package cps
 
 import (
 	"cmp"
+	"math"
+	"math/cmplx"
 	"slices"
 	"time"
 
@@ -20,9 +22,9 @@ const (
 	// little harm that the losses must be from something no region can silence.
 	largestRanges = 5
 	pairwiseBound = 1.4
-	// firstShare is the share of the pairwise radius that a crowd starts with.
-	// Slots never pack tightly, and a region grows at once but shrinks slowly.
-	firstShare = 0.88
+	// firstShare is the share of the pairwise radius that a crowd starts with,
+	// for interferers on one side. Slots never pack tightly.
+	firstShare = 0.76
 	// One round grows a radius by at most growth, and shrinks it by at most shrinkage.
 	growth    = 1.25
 	shrinkage = 0.88
@@ -206,11 +208,27 @@ func (n *Node) firstRadius(pairwise unit.Metres) (unit.Metres, Mechanism) {
 	}
 	if n.cfg.uses(Pairwise) {
 		if g.crowded {
-			pairwise *= firstShare
+			pairwise *= firstShare * unit.Metres(math.Pow(g.sides(), 1/g.air.Law.Exponent))
 		}
 		return pairwise, Pairwise
 	}
 	return g.requirement.Range, ""
+}
+
+// sides says from how many directions a receiver will meet interference: one
+// where the vehicles beyond its range are in a line, and up to four where they
+// are all around.
+func (g *regions) sides() float64 {
+	var sum complex128
+	var count float64
+	for _, v := range g.neighbours {
+		if v.Distance > g.requirement.Range {
+			// Squaring doubles the angle, so that opposite directions add up.
+			direction := complex(v.Offset.X, v.Offset.Y) / complex(float64(v.Distance), 0)
+			sum, count = sum+direction*direction, count+1
+		}
+	}
+	return 4 - 3*cmplx.Abs(sum)/max(count, 1)
 }
 
 // appendFeedback encodes the round's evidence and requests.

@@ -73,7 +73,7 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 	return wire.Evidence{
 		Requirement: r.Requirement,
 		Lost:        float64(sample.Sent - sample.Received),
-		Expected:    float64(sample.Sent) * hardness * (1 - r.Requirement.Target) * allowance(sample),
+		Expected:    float64(sample.Sent) * hardness * (1 - r.Requirement.Target) * allowance(sample, r.ONAMA),
 		Radius:      radius,
 	}, hardness > 0 && sample.Sent > 0 && !l.Care.Hopeless
 }

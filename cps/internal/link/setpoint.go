@@ -20,8 +20,12 @@ const (
 )
 
 // allowance is the losses at which a pool holds a link of the full range, in
-// those that the target allows, for a sender of the sample's rate.
-func allowance(s Sample) float64 {
+// those that the target allows, for a sender of the sample's rate. Under ONAMA
+// it is a single link's margin, as the paper has it.
+func allowance(s Sample, onama bool) float64 {
+	if onama {
+		return margin
+	}
 	hz := float64(max(s.Sent, 1)) / s.To.Sub(s.From).Seconds()
 	return min(mostAllowance, allowanceScale/(1+allowanceSpread/math.Sqrt(hz)))
 }

@@ -13,7 +13,7 @@ const (
 	// farthestRelay keeps places within what an envelope can say.
 	farthestRelay unit.Metres = 8000
 	// distanceCost is how many tellings a record at the horizon ranks behind one at hand.
-	distanceCost = 1.6
+	distanceCost = 2.0
 	// newsBonus is how many tellings a record with new claims ranks ahead.
 	newsBonus = 0.8
 )
