@@ -79,6 +79,9 @@ func (d *daemon) judgePosition(f *findings, s cps.Status) {
 	if d.gps != nil {
 		source = d.gps.State()
 	}
+	if source.Condition == gpsd.Quiet && d.behind(time.Now()) {
+		source.Condition = gpsd.Fixed // it is we who have not listened
+	}
 	reason := string(source.Condition)
 	switch faulty, lost := source.Condition != gpsd.Fixed, s.Silence == cps.NoPosition; {
 	case source.Condition == gpsd.Starting:
