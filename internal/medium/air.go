@@ -22,7 +22,7 @@ const (
 // late it is asked.
 type air struct {
 	channel *channel.Channel
-	stretch time.Duration
+	stretch int
 	random  *rand.Rand
 	cards   []*card
 	active  []*transmission
@@ -114,8 +114,10 @@ func (a *air) nextEnd() time.Duration {
 
 func (a *air) airtime(t *transmission) time.Duration {
 	const fcs = 4 // which hwsim's frames lack
-	return t.mode.Airtime(len(t.frame)+fcs-ofdm.Overhead) * a.stretch
+	return a.stretched(t.mode.Airtime(len(t.frame) + fcs - ofdm.Overhead))
 }
+
+func (a *air) stretched(d time.Duration) time.Duration { return d * time.Duration(a.stretch) }
 
 // advance plays all that happens up to now, and passes on each frame that ends.
 func (a *air) advance(now time.Duration, ended func(*transmission)) {
@@ -142,7 +144,7 @@ func (a *air) sense(c *card, now time.Duration) {
 		return
 	}
 	mode := c.queue[0].mode
-	aifs, slot := mode.AIFS()*a.stretch, mode.BackoffSlot()*a.stretch
+	aifs, slot := a.stretched(mode.AIFS()), a.stretched(mode.BackoffSlot())
 	switch busy := a.busy(c); {
 	case !busy && c.due == never:
 		c.idle, c.due = now, now+aifs+time.Duration(c.backoff)*slot

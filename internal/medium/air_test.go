@@ -42,18 +42,18 @@ func (a *air) hand(from int, at time.Duration, frequency unit.MHz) *transmission
 func (a *air) settle() { a.advance(never-1, func(*transmission) {}) }
 
 func TestAFrameWaitsForAccessAndLastsItsAirtime(t *testing.T) {
-	for _, stretch := range []time.Duration{1, 4} {
-		a := line(t, false, int(stretch), 0, 100)
+	for _, stretch := range []int{1, 4} {
+		a := line(t, false, stretch, 0, 100)
 		shortest, longest := never, time.Duration(0)
-		for i := range time.Duration(200) {
-			f := a.hand(0, i*time.Second, 5900)
+		for i := range 200 {
+			f := a.hand(0, time.Duration(i)*time.Second, 5900)
 			a.settle()
 			shortest, longest = min(shortest, f.start-f.handed), max(longest, f.start-f.handed)
-			if f.end-f.start != mode.Airtime(payload)*stretch || !a.decodes(f.arrivals[1]) || a.decodes(f.arrivals[0]) {
+			if f.end-f.start != mode.Airtime(payload)*time.Duration(stretch) || !a.decodes(f.arrivals[1]) || a.decodes(f.arrivals[0]) {
 				t.Fatalf("stretch %d: a lone frame lasted %v and arrived as %+v", stretch, f.end-f.start, f.arrivals)
 			}
 		}
-		if shortest != mode.AIFS()*stretch || longest != mode.MaxAccess()*stretch {
+		if shortest != mode.AIFS()*time.Duration(stretch) || longest != mode.MaxAccess()*time.Duration(stretch) {
 			t.Errorf("stretch %d: access took %v to %v", stretch, shortest, longest)
 		}
 	}
@@ -117,8 +117,8 @@ func TestInterferenceAddsUp(t *testing.T) {
 func TestCardsThatDrawTheSameBackoffCollideAndAreDeaf(t *testing.T) {
 	const rounds = 4000
 	a, collisions := line(t, false, 1, 0, 10), 0
-	for i := range time.Duration(rounds) {
-		f, g := a.hand(0, i*time.Second, 5900), a.hand(1, i*time.Second, 5900)
+	for i := range rounds {
+		f, g := a.hand(0, time.Duration(i)*time.Second, 5900), a.hand(1, time.Duration(i)*time.Second, 5900)
 		a.settle()
 		overlap := f.start < g.end && g.start < f.end
 		if a.decodes(f.arrivals[1]) == overlap || a.decodes(g.arrivals[0]) == overlap {
@@ -141,8 +141,8 @@ func TestFadingObstaclesAndNoiseCostWhatRayleighSays(t *testing.T) {
 	}{{0, 0}, {4, 0}, {0, unit.DBm(-92).Milliwatts()}} {
 		a, delivered := line(t, true, 1, 0, distance), 0.0
 		a.obstacles[[2]*card{a.cards[0], a.cards[1]}], a.cards[1].noise = c.loss, c.noise
-		for i := range time.Duration(frames) {
-			f := a.hand(0, i*time.Second, 5900)
+		for i := range frames {
+			f := a.hand(0, time.Duration(i)*time.Second, 5900)
 			if a.settle(); a.decodes(f.arrivals[1]) {
 				delivered++
 			}

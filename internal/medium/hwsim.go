@@ -74,7 +74,7 @@ func dialHwsim() (_ *hwsim, err error) {
 	if h.frames, err = genetlink.Dial(nil); err != nil {
 		return nil, err
 	}
-	if _, err = h.execute(h.frames, cmdRegister); err != nil {
+	if err = h.execute(h.frames, cmdRegister); err != nil {
 		return nil, fmt.Errorf("registering as hwsim's medium, which takes root: %w", err)
 	}
 	return h, h.detach()
@@ -110,17 +110,18 @@ func (h *hwsim) close() {
 	}
 }
 
-func (h *hwsim) execute(conn *genetlink.Conn, command uint8, attrs ...netlink.Attribute) ([]genetlink.Message, error) {
+func (h *hwsim) execute(conn *genetlink.Conn, command uint8, attrs ...netlink.Attribute) error {
 	data, err := netlink.MarshalAttributes(attrs)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	message := genetlink.Message{Header: genetlink.Header{Command: command, Version: 1}, Data: data}
-	return conn.Execute(message, h.family, netlink.Request|netlink.Acknowledge)
+	_, err = conn.Execute(message, h.family, netlink.Request|netlink.Acknowledge)
+	return err
 }
 
 func (h *hwsim) newRadio(address Address) (uint32, error) {
-	_, err := h.execute(h.control, cmdNewRadio,
+	err := h.execute(h.control, cmdNewRadio,
 		netlink.Attribute{Type: attrPermAddress, Data: address[:]},
 		netlink.Attribute{Type: attrCustomReg, Data: u32(customReg)})
 	// hwsim answers with the radio's number in the place of a negative error code.
@@ -138,8 +139,7 @@ func (h *hwsim) deleteRadio(id uint32) error {
 		return err
 	}
 	defer conn.Close()
-	_, err = h.execute(conn, cmdDelRadio, netlink.Attribute{Type: attrRadioID, Data: u32(id)})
-	return err
+	return h.execute(conn, cmdDelRadio, netlink.Attribute{Type: attrRadioID, Data: u32(id)})
 }
 
 // A handover is a frame that a radio's driver was given.

@@ -88,7 +88,7 @@ func Open(cfg Config, enter func(func() error) error) (*Medium, error) {
 
 func newAir(ch *channel.Channel, cfg Config) air {
 	return air{
-		channel: ch, stretch: time.Duration(cfg.Stretch),
+		channel: ch, stretch: cfg.Stretch,
 		random: rand.New(rand.NewPCG(cfg.Seed, 0)), obstacles: map[[2]*card]unit.DB{},
 	}
 }
