@@ -117,8 +117,8 @@ func (p *plan) spacing() float64 {
 }
 
 // leastGain is the least gapGain, in squared mean gaps, for which a node that
-// is far short of its need claims a free slot of a crowded frame. One next to a
-// claim that it has does more good to a neighbour.
+// is far short of its need claims a free slot of a crowded frame. Such a slot
+// is thus left to a neighbour that has a long gap there.
 const leastGain = 0.4
 
 // claimFree claims free slots until the node has limit.

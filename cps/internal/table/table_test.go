@@ -1,0 +1,38 @@
+package table
+
+import (
+	"slices"
+	"testing"
+
+	"cpsd/cps/internal/motion"
+	"cpsd/cps/internal/wire"
+	"cpsd/unit"
+)
+
+func TestRelayingPrefersWhatIsLeastToldAndTakesTurns(t *testing.T) {
+	var table Table
+	for i, c := range []struct{ metres, spread float64 }{{200, 1.5}, {200, 0}, {450, 0}, {700, 0}} {
+		v := table.Add([6]byte{5: byte(i)})
+		v.Told.Pos.X, v.Spread, v.Body, v.Requirement.Range = c.metres, c.spread, make([]byte, 30), 150
+	}
+	table.Survey(motion.State{})
+	var order []byte
+	for range 12 {
+		var e wire.Envelope
+		rest, err := e.Parse(table.Relay(nil, 60, 0, motion.Vec{}, func(*Vehicle) unit.Metres { return 600 }))
+		if err != nil || len(rest) > 0 {
+			t.Fatalf("room for one record: %v, and %d bytes more", err, len(rest))
+		}
+		order = append(order, e.Address[5])
+	}
+	if order[0] != 1 || !slices.Contains(order, 0) || !slices.Contains(order, 2) || slices.Contains(order, 3) {
+		t.Errorf("relayed in the order %v", order)
+	}
+}
+
+// docs/election.md gives the hash, and nodes that differ in it would both send.
+func TestThePriorityIsFrozen(t *testing.T) {
+	if got := IDOf([6]byte{2, 0, 0, 0, 0, 10}).Priority(205); got != 0x1ca8d7c440fc3241 {
+		t.Errorf("%#x", got)
+	}
+}
