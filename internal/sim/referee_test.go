@@ -73,15 +73,18 @@ func TestTheRefereeAgrees(t *testing.T) {
 	// Long enough for sent_hz_p5, which needs vehicles that were scored for 10 s.
 	const short = " --duration 21s"
 
-	for election, floor := range map[string]score.Figures{
-		"onama":  {DeliveredHz: 4.5, SentHzP5: 3.8},
-		"claims": {DeliveredHz: 8, SentHzP5: 6},
+	for _, floor := range []struct {
+		flags                 string
+		deliveredHz, sentHzP5 float64
+	}{
+		{"--election onama" + short, 4.5, 3.8},
+		{"--election claims", 8, 6}, // its floor is for the whole trace
 	} {
-		t.Run(election, func(t *testing.T) {
-			got := r.score(t, "highway", "--election "+election+short)
+		t.Run(floor.flags, func(t *testing.T) {
+			got := r.score(t, "highway", floor.flags)
 			wantGuarantee(t, "by the referee", got, 0.9)
-			if got.DeliveredHz < floor.DeliveredHz || got.SentHzP5 < floor.SentHzP5 {
-				t.Errorf("delivered_hz is %g and sent_hz_p5 %g, want %g and %g", got.DeliveredHz, got.SentHzP5, floor.DeliveredHz, floor.SentHzP5)
+			if got.DeliveredHz < floor.deliveredHz || got.SentHzP5 < floor.sentHzP5 {
+				t.Errorf("delivered_hz is %g and sent_hz_p5 %g, want %g and %g", got.DeliveredHz, got.SentHzP5, floor.deliveredHz, floor.sentHzP5)
 			}
 		})
 	}
