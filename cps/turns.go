@@ -14,7 +14,7 @@ const (
 	// An interval has turnsEach turns for each vehicle within turnRanges, so
 	// that those who share a turn are about four ranges apart. Beyond manyTurns
 	// it grows a third as fast: in a jam late news costs more than lost beacons.
-	turnsEach  = 0.77
+	turnsEach  = 0.8
 	turnRanges = 3
 	manyTurns  = 90
 	// turnChance weighs chance against distance in the choice of a turn, so that

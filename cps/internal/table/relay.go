@@ -13,7 +13,10 @@ const (
 	// farthestRelay keeps places within what an envelope can say.
 	farthestRelay unit.Metres = 8000
 	// distanceCost is how many tellings a record at the horizon ranks behind one at hand.
-	distanceCost = 2.0
+	distanceCost = 3.0
+	// directRanges is about how far its own beacon carried. A relay nearer than
+	// that reaches fewer who have not heard it, not more.
+	directRanges = 1.4
 	// newsBonus is how many tellings a record with new claims ranks ahead.
 	newsBonus = 0.8
 )
@@ -37,7 +40,7 @@ func (t *Table) Relay(b []byte, room int, slot unit.Slot, origin motion.Vec, hor
 	t.relayed = t.relayed[:0]
 	for _, v := range t.All {
 		if limit := min(horizon(v), farthestRelay); v.Distance < limit && !v.Misplaced && v.Made <= slot {
-			cost := v.Spread + distanceCost*float64(v.Distance/limit)
+			cost := v.Spread + distanceCost*float64(max(0, v.Distance-directRanges*v.Requirement.Range)/limit)
 			if v.Start > 0 || v.TakeStart > 0 {
 				cost -= newsBonus
 			}
