@@ -60,6 +60,7 @@ func NewGate(cfg GateConfig) *Gate {
 
 func newGate(cfg GateConfig) *Gate {
 	g := &Gate{access: cfg.Access, guard: cfg.Guard}
+	g.grants.size, g.beacons.size = maxGrants, maxBeacons
 	g.queue.reserve(max(cfg.Limits.Length, 1))
 	g.SetLimits(cfg.Limits)
 	return g
@@ -69,7 +70,7 @@ func newGate(cfg GateConfig) *Gate {
 // effect by the next Commit.
 func (g *Gate) Grant(w Window) {
 	if g.grants.length() < maxGrants {
-		g.granted[g.grants.tail.Load()%maxGrants] = w
+		g.granted[g.grants.vacant()] = w
 		g.grants.tail.Add(1)
 	}
 	// With nothing to send, the thread need only clear out the grants that have passed.
@@ -83,7 +84,7 @@ func (g *Gate) Plan(f Frame, w Window) {
 		g.beaconsMissed.Add(1)
 		return
 	}
-	b := &g.planned[g.beacons.tail.Load()%maxBeacons]
+	b := &g.planned[g.beacons.vacant()]
 	b.fill(f, w.Start)
 	b.end = w.End
 	g.beacons.tail.Add(1)

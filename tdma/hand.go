@@ -28,7 +28,6 @@ type hand struct {
 // next takes into the hand the frame that is due now, or says how long to sleep.
 //
 //go:nosplit
-//go:norace
 func (g *Gate) next(now unit.Instant) (due bool, sleep time.Duration) {
 	if now < g.took {
 		g.took, g.free = 0, 0 // the clock stepped back
@@ -42,18 +41,19 @@ func (g *Gate) next(now unit.Instant) (due bool, sleep time.Duration) {
 }
 
 //go:nosplit
-//go:norace
 func (g *Gate) nextBeacon(now unit.Instant) (due bool, sleep time.Duration) {
-	place, ok := g.beacons.front()
+	place, ok := g.beacons.pin()
 	if !ok {
 		return false, idle
 	}
-	b := &g.planned[place%maxBeacons]
+	b := &g.planned[g.beacons.index(place)]
 	if at := b.at; at > now {
+		g.beacons.unpin()
 		return false, at.Sub(now)
 	}
 	g.held.load(&b.cell)
 	g.deadline = b.end.Add(-g.access - g.held.airtime)
+	g.beacons.unpin()
 	if !g.beacons.take(place) {
 		return false, 0
 	}
@@ -66,16 +66,20 @@ func (g *Gate) nextBeacon(now unit.Instant) (due bool, sleep time.Duration) {
 }
 
 //go:nosplit
-//go:norace
 func (g *Gate) nextData(now unit.Instant) (due bool, sleep time.Duration) {
-	grant, granted := g.grants.front()
-	w := g.granted[grant%maxGrants]
+	var w Window
+	grant, granted := g.grants.pin()
+	if granted {
+		w = g.granted[g.grants.index(grant)]
+		g.grants.unpin()
+	}
 	begun := granted && w.Start <= now
 	open := g.open.Load()
 
-	place, waiting := g.queue.front()
+	place, waiting := g.queue.pin()
 	if waiting {
-		g.held.load(g.queue.cell(place))
+		g.held.load(&g.queue.cells[g.queue.index(place)])
+		g.queue.unpin()
 	}
 	switch {
 	case waiting && g.queue.stale(&g.held, now):
@@ -110,7 +114,6 @@ func (g *Gate) nextData(now unit.Instant) (due bool, sleep time.Duration) {
 // fits says whether the frame in hand may go in a slot that has begun.
 //
 //go:nosplit
-//go:norace
 func (g *Gate) fits(w Window, now unit.Instant) bool {
 	if g.filling != w.Start {
 		g.filling, g.filled = w.Start, 0
@@ -133,7 +136,6 @@ func (g *Gate) fits(w Window, now unit.Instant) bool {
 // air, so that a backlog stays in the queue, where it is bounded and counted.
 //
 //go:nosplit
-//go:norace
 func (g *Gate) unslotted(place uint32, now unit.Instant) (due bool, sleep time.Duration) {
 	if g.free > now {
 		return false, g.free.Sub(now)
@@ -146,7 +148,6 @@ func (g *Gate) unslotted(place uint32, now unit.Instant) (due bool, sleep time.D
 // account counts the frame in hand, whose write has just returned.
 //
 //go:nosplit
-//go:norace
 func (g *Gate) account(accepted bool, now unit.Instant) {
 	switch {
 	case g.isBeacon && accepted:

@@ -38,43 +38,12 @@ func (c *cell) fill(f Frame, at unit.Instant) {
 	c.size = copy(c.bytes[:], f.Bytes)
 }
 
-// load copies a cell that may be overwritten meanwhile. The copy counts only if
-// the cell is still in its queue afterwards.
+// load copies no more of a cell than is in use.
 //
 //go:nosplit
-//go:norace
 func (c *cell) load(from *cell) {
 	c.at, c.airtime, c.socket, c.broadcast = from.at, from.airtime, from.socket, from.broadcast
-	c.size = from.size
-	copy(c.bytes[:], from.bytes[:c.size])
-}
-
-// A ring numbers the places of a circular buffer. Only the gate's user moves
-// the tail. Whoever moves the head owns the item that it passed.
-type ring struct{ head, tail atomic.Uint32 }
-
-//go:nosplit
-func (r *ring) front() (place uint32, ok bool) {
-	place = r.head.Load()
-	return place, place != r.tail.Load()
-}
-
-//go:nosplit
-func (r *ring) take(place uint32) bool { return r.head.CompareAndSwap(place, place+1) }
-
-func (r *ring) length() int { return int(r.tail.Load() - r.head.Load()) }
-
-// trim drops the oldest items until at most keep are left, and counts them.
-func (r *ring) trim(keep int) (dropped uint64) {
-	for {
-		place := r.head.Load()
-		if int(r.tail.Load()-place) <= keep {
-			return dropped
-		}
-		if r.take(place) {
-			dropped++
-		}
-	}
+	c.size = copy(c.bytes[:], from.bytes[:from.size])
 }
 
 // Limits bound the queue, which drops its oldest frame.
@@ -88,7 +57,7 @@ type Limits struct {
 // A queue holds the data frames that wait for a slot.
 type queue struct {
 	ring
-	cells  []cell // a power of two of them
+	cells  []cell
 	limits Limits
 	// age repeats limits.Age for the gate's thread.
 	age atomic.Int64
@@ -96,10 +65,10 @@ type queue struct {
 	since atomic.Int64
 }
 
-func (q *queue) reserve(length int) { q.cells = make([]cell, 1<<bits.Len(uint(length-1))) }
-
-//go:nosplit
-func (q *queue) cell(place uint32) *cell { return &q.cells[place&uint32(len(q.cells)-1)] }
+func (q *queue) reserve(length int) {
+	q.size = 1 << bits.Len(uint(length-1))
+	q.cells = make([]cell, q.size)
+}
 
 // stale says that a frame is past its age, or is from before a step back of the clock.
 //
@@ -134,7 +103,7 @@ func (g *Gate) enqueue(f Frame, now unit.Instant) (first bool) {
 	} else {
 		g.overflowed += q.trim(q.limits.Length - 1)
 	}
-	q.cell(q.tail.Load()).fill(f, now)
+	q.cells[q.vacant()].fill(f, now)
 	q.tail.Add(1)
 	return q.length() <= 1
 }

@@ -88,7 +88,6 @@ func (g *Gate) wake() {
 }
 
 //go:nosplit
-//go:norace
 func (g *Gate) serve() {
 	for {
 		bell := g.bell.Load()
@@ -116,7 +115,6 @@ func (g *Gate) serve() {
 }
 
 //go:nosplit
-//go:norace
 func systemTime() unit.Instant {
 	var ts timespec
 	_, _, _ = syscall.RawSyscall6(unix.SYS_CLOCK_GETTIME, unix.CLOCK_REALTIME, uintptr(unsafe.Pointer(&ts)), 0, 0, 0, 0)
