@@ -180,6 +180,13 @@ func (n *Node) Offered(at unit.Instant, payloadBytes int) {
 // Sent counts broadcast data frames that were handed to the card.
 func (n *Node) Sent(frames int) { n.sent += uint16(frames) }
 
+// Unsent tells the node that its last beacon never reached the card. It gives up
+// the claims that were pending in it, as nobody may have heard of them.
+func (n *Node) Unsent() {
+	n.self.Claims = slices.DeleteFunc(n.self.Claims, func(c wire.Claim) bool { return c.Pending })
+	n.claims.Announced(n.table.All)
+}
+
 // SetRequirement changes what the node asks for, and keeps its links.
 func (n *Node) SetRequirement(r Requirement) error {
 	if err := r.Check(); err != nil {

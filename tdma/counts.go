@@ -106,11 +106,16 @@ func (g *Gate) Counts() Counts {
 type Progress struct {
 	// Frames and Beacons were handed to the card. Broadcasts are among the first.
 	Frames, Broadcasts, Beacons uint64
+	// BeaconsMissed were planned, and were not.
+	BeaconsMissed uint64
 	// Turns changes whenever the gate's thread works, and at least twice a second.
 	Turns uint32
 }
 
 // Progress returns how far the gate has come. Any goroutine may call it.
 func (g *Gate) Progress() Progress {
-	return Progress{Frames: g.sent.Load(), Broadcasts: g.broadcasts.Load(), Beacons: g.beaconsSent.Load(), Turns: g.turns.Load()}
+	return Progress{
+		Frames: g.sent.Load(), Broadcasts: g.broadcasts.Load(),
+		Beacons: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(), Turns: g.turns.Load(),
+	}
 }

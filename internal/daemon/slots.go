@@ -71,6 +71,10 @@ func (d *daemon) plan(now time.Time) {
 	if sent := progress.Broadcasts - d.progress.Broadcasts; sent > 0 {
 		d.node.Sent(int(sent))
 	}
+	// A notice is longer than the horizon, so no claim of a missed beacon has been granted yet.
+	if progress.BeaconsMissed != d.progress.BeaconsMissed {
+		d.node.Unsent()
+	}
 	if progress.Turns != d.progress.Turns {
 		d.beats++
 	}
@@ -105,6 +109,7 @@ func (d *daemon) planSlot(slot unit.Slot) {
 	wire, socket, err := d.beaconRadio().Encode(d.beaconWire[:0], frame)
 	if err != nil {
 		d.beaconsLost++
+		d.node.Unsent()
 		return
 	}
 	w.Start = w.Start.Add(d.clock.Real(beacon.Offset))

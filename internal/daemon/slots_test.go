@@ -20,6 +20,8 @@ type replay struct {
 	now   time.Time
 	tape  []heard
 	frame []byte
+	// missing has the gate miss every beacon.
+	missing bool
 }
 
 const replayVehicles = 12
@@ -55,7 +57,9 @@ func (p *replay) second() {
 		for ; len(p.tape) > 0 && p.tape[0].at < unit.InstantOf(p.now); p.tape = p.tape[1:] {
 			p.hear(p.dataRadio(), ocb.Frame{Ethernet: p.tape[0].frame, At: p.tape[0].at, Signal: -70})
 		}
-		p.gate.Revoke()
+		if p.gate.Revoke(); !p.missing {
+			p.progress = p.gate.Progress() // as if the beacons had gone
+		}
 		p.plan(p.now)
 		if round%5 == 0 {
 			p.offer(p.frame, p.now)
@@ -65,12 +69,38 @@ func (p *replay) second() {
 
 // The slot path is the planner with the core beneath it, and a frame's way in and out.
 func TestSlotPathAllocatesNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the short form is for the race detector, whose build allocates more")
+	}
 	p := newReplay(t)
 	if allocs := testing.AllocsPerRun(10, p.second); allocs != 0 {
 		t.Errorf("a second of slots allocates %g times", allocs)
 	}
 	if s := p.node.Status(); s.Known != replayVehicles || s.SlotsHeld == 0 || p.gate.Counts().Offered == 0 || p.received == 0 {
 		t.Errorf("the path was not taken: the core's status is %+v", s)
+	}
+}
+
+func TestAClaimInAMissedBeaconIsNeverUsed(t *testing.T) {
+	p := newReplay(t)
+	flood := func() float64 {
+		for range 3 {
+			for range 1000 {
+				p.offer(p.frame, p.now)
+			}
+			p.second()
+		}
+		_, uses := p.node.Slots()
+		return float64(len(slices.DeleteFunc(uses, func(u cps.SlotUse) bool { return u != cps.SlotOurs })))
+	}
+	before := p.node.Status().SlotsHeld * 2 // a frame lasts 2 s
+	p.missing = true
+	if held := flood(); held > before {
+		t.Errorf("it went from %v slots to %v, and told nobody", before, held)
+	}
+	p.missing = false
+	if held := flood(); held < 2*before {
+		t.Errorf("it went from %v slots to only %v, with its beacons going out", before, held)
 	}
 }
 
