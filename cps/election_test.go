@@ -132,6 +132,28 @@ func TestAStaticGroupThatWantsMoreThanThereIsSettlesOnEvenShares(t *testing.T) {
 	}
 }
 
+// In the second row, a car in the middle takes from two that are out of each other's way.
+func TestHeavySendersShareEvenlyWhoeverCameFirst(t *testing.T) {
+	long(t)
+	for _, places := range [][]float64{{0, 50}, {-350, 350, 0}} {
+		for seed := range uint64(5) {
+			f := newFleet(t)
+			f.seed = 100 * seed
+			for _, east := range places {
+				f.add(east).period = saturate
+				f.run(5 * time.Second)
+			}
+			for c, rate := range f.rates(2 * time.Second) {
+				if rate < 0.9*190 || rate > 1.1*190 {
+					t.Errorf("at %v, seed %d: %v sends %v frames a second, where 190 is even", places, seed, c.cfg.Address, rate)
+				}
+			}
+			f.run(30 * time.Second) // in which they even out their gaps
+			f.settled(4 * time.Second)
+		}
+	}
+}
+
 // Claims go first, and so a node leaves an even share to each that runs ONAMA.
 func TestBesideTheOtherElectionBothGetTheirShare(t *testing.T) {
 	for first := range 2 {

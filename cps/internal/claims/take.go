@@ -24,6 +24,9 @@ const (
 	worthTaking = 3.0
 	// It is also taken if it shortens the node's mean gap plainlyFair times more.
 	plainlyFair = 3.0
+	// Or if each owner has plainSurplus more. Ratios alone would leave two heavy
+	// senders at 63 and 37%.
+	plainSurplus = 12
 	// protected is the number of its claims that a vehicle cannot lose to takers
 	// at once. One is on offer in any case.
 	protected = 4
@@ -73,6 +76,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	// cost is by how much the owners' mean gaps would grow, in frames.
 	var cost, loss float64
 	var farthest unit.Metres
+	surplus := math.MaxInt
 	for _, holder := range pr.owners[:pr.blockers] {
 		owner, theirs := p.Others[holder], p.counts[holder]
 		if theirs <= max(ours, leastSlots) {
@@ -83,6 +87,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 			return 0, false
 		}
 		cost, loss, farthest = cost+1/float64(theirs*(theirs-1)), loss+missed, max(farthest, owner.Distance)
+		surplus = min(surplus, theirs-ours)
 	}
 	if notice := p.takeNotice(farthest); notice > p.longest || pr.seconds < (notice+p.cal.Length()).Seconds() {
 		return 0, false
@@ -92,7 +97,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	if p.against(pr.slot) {
 		loss *= 2
 	}
-	return score, gain > worthTaking*loss || fairness > plainlyFair
+	return score, gain > worthTaking*loss || fairness > plainlyFair || surplus > plainSurplus
 }
 
 // onOffer returns the gapLoss of a vehicle's claim on a slot, and says whether
