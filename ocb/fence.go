@@ -119,7 +119,8 @@ func (f *fence) withoutTable() *nftables.Conn {
 func (f *fence) mend() *Problem {
 	if f.chains > 0 {
 		all, err := (&nftables.Conn{}).ListChainsOfTableFamily(f.table.Family)
-		if ours := slices.DeleteFunc(all, func(c *nftables.Chain) bool { return c.Table.Name != f.table.Name }); err != nil || len(ours) == f.chains {
+		// If the listing fails, raising the fence either mends it or says what is wrong.
+		if ours := slices.DeleteFunc(all, func(c *nftables.Chain) bool { return c.Table.Name != f.table.Name }); err == nil && len(ours) == f.chains {
 			return nil
 		}
 	}

@@ -18,7 +18,7 @@ type Clock struct {
 	Stretch int
 }
 
-func (c Clock) factor() time.Duration { return time.Duration(max(c.Stretch, 1)) }
+func (c Clock) factor() int { return max(c.Stretch, 1) }
 
 // At returns the slot time at a reading of the system clock.
 func (c Clock) At(system unit.Instant) unit.Instant {
@@ -31,7 +31,7 @@ func (c Clock) System(t unit.Instant) unit.Instant {
 }
 
 // Real returns how long a span of slot time really lasts.
-func (c Clock) Real(d time.Duration) time.Duration { return d * c.factor() }
+func (c Clock) Real(d time.Duration) time.Duration { return d * time.Duration(c.factor()) }
 
 // A StepDetector notices when the system clock is set. Slewing moves the wall
 // and the monotonic clock alike, so their difference changes only in a step.

@@ -23,7 +23,7 @@ func (s Settings) Name() string {
 func (r Result) WriteText(w io.Writer) error {
 	var text strings.Builder
 	s := r.Settings
-	fmt.Fprintf(&text, "%s on %s: up to %d vehicles, %g s scored\n", s.Name(), textfile.Printable(s.Spec.String()), r.Vehicles, r.Seconds)
+	fmt.Fprintf(&text, "%s on %s: up to %d vehicles, %g s scored\n", s.Name(), textfile.Printable(s.String()), r.Vehicles, r.Seconds)
 	fmt.Fprintf(&text, "%d bytes %g times a second, wanted at %g within %g m\n\n", s.Payload, s.Rate, s.Target, s.Range)
 	writeFigures(&text, r.Figures)
 	for _, g := range []Group{Usual, Other, Unscheduled} {

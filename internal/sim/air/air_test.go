@@ -68,8 +68,8 @@ func (s *street) fate(from, to int) Arrival {
 func TestACardOnAnIdleMediumWaitsForAIFSAndEachBackoff(t *testing.T) {
 	s := park(reference(t, false), false, 0)
 	const period = 10 * time.Millisecond
-	for i := range time.Duration(200) {
-		s.send(i*period, 0, 1500, false)
+	for i := range 200 {
+		s.send(time.Duration(i)*period, 0, 1500, false)
 	}
 	s.RunUntil(time.Minute)
 	waits := map[time.Duration]bool{}
@@ -134,9 +134,10 @@ func TestAFrameMustSurviveThePeakOfItsInterference(t *testing.T) {
 func TestChanceIsTheShareDecoded(t *testing.T) {
 	const frames = 5000
 	s := park(reference(t, true), false, 0, 140, 420)
-	for i := range time.Duration(frames) {
-		s.send(i*10*time.Millisecond, 0, 1500, true)
-		s.send(i*10*time.Millisecond, 2, 1500, true)
+	for i := range frames {
+		at := time.Duration(i) * 10 * time.Millisecond
+		s.send(at, 0, 1500, true)
+		s.send(at, 2, 1500, true)
 	}
 	s.RunUntil(time.Minute)
 	var chance, decoded float64

@@ -7,10 +7,9 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	passingSpeed unit.MetresPerSecond = 10
-	minBinFrames                      = 200
-)
+const passingSpeed unit.MetresPerSecond = 10
+
+const minBinFrames = 200
 
 type tally struct{ frames, delivered float64 }
 
