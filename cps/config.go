@@ -54,13 +54,14 @@ const (
 	Relaying          Mechanism = "relaying"           // beacons carry other vehicles' records
 	Rhythm            Mechanism = "rhythm"             // claims follow the application's period
 	Packing           Mechanism = "packing"            // claims prefer slots in use just outside the region
+	EdgeLinks         Mechanism = "edge-links"         // under claims, links that stay near the end of their range get a margin
 )
 
 // Mechanisms returns all that can be switched off.
 func Mechanisms() []Mechanism {
 	return []Mechanism{
 		SelfReference, NeighborReference, Pairwise, TransientLinks, LinkMemory, BC1, BC2,
-		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing,
+		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks,
 	}
 }
 

@@ -3,6 +3,7 @@ package cps
 import (
 	"time"
 
+	"cpsd/cps/internal/link"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/region"
 	"cpsd/cps/internal/table"
@@ -102,6 +103,10 @@ func (n *Node) encloseReceiver(v *table.Vehicle) {
 	if from > horizon {
 		return
 	}
+	widening := unit.Metres(1)
+	if n.cfg.Election == Claims && n.cfg.uses(EdgeLinks) {
+		widening = link.StayOf(v.Offset, v.Closing, span).Widening()
+	}
 	ends := [2]motion.Vec{v.Offset.Add(v.Closing.Scale(from)), v.Offset.Add(v.Closing.Scale(min(to, horizon)))}
 	for i, centre := range ends {
 		if i > 0 && centre == ends[0] {
@@ -109,6 +114,7 @@ func (n *Node) encloseReceiver(v *table.Vehicle) {
 		}
 		length := unit.Metres(centre.Len())
 		radius, _ := n.linkRadius(v, length/span)
+		radius = min(widening*radius, max(radius, largestRanges*span))
 		if v.Near != nil {
 			radius = max(radius, min(v.Near.Request, careBound*g.radius, largestRanges*span))
 		}

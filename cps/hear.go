@@ -189,6 +189,9 @@ func (n *Node) follow(v *table.Vehicle, h *hearing) {
 		memory = 0
 	}
 	if evidence, ok := near.In.Mark(v.Told.At, v.Told.Pos.Sub(n.ownAt(v.Told.At).Pos), &v.Record, memory); ok && n.settled() {
+		if !v.ONAMA {
+			evidence.Expected *= n.regions.mix.Caution()
+		}
 		n.regions.pools.Add(evidence)
 	}
 }
