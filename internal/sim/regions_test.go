@@ -14,7 +14,7 @@ func TestRegionsFollowTheChannelOutAndBackIn(t *testing.T) {
 	for _, election := range elections {
 		t.Run(election, func(t *testing.T) {
 			scenario(t)
-			r := simulate(t, "--election "+election+" --road-length 2400 --density 45 --duration 55s --interval 5s --far-exponent-at 15s=3.0,40s=3.8", sim.Options{})
+			r := simulate(t, "--election "+election+" --road-length 2000 --duration 55s --interval 5s --far-exponent-at 15s=3.0,40s=3.8", sim.Options{})
 			for i, part := range r.Series {
 				t.Logf("to %g s: radius %.0f m, worst_bin %.3f at %.1f frames a second", r.Core.Series[i].AtS, r.Core.Series[i].RadiusM, part.WorstBin, part.SentHz)
 			}

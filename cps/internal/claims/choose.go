@@ -12,7 +12,7 @@ const (
 	// wGap is for even spacing, by the logarithm of gapGain.
 	wGap = 3.0
 	// wLife is for staying free up to lifeSeconds.
-	wLife       = 3.0
+	wLife       = 7.0
 	lifeSeconds = 12.0
 	// wTight is against a reach of road left unused beside the nearest other holder.
 	wTight = 3.0

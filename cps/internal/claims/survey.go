@@ -11,10 +11,10 @@ import (
 
 const (
 	// lookahead is the seconds for which a slot must stay free to be claimed.
-	lookahead = 3.0
+	lookahead = 2.5
 	// clearance is the share of its reach by which a new claim keeps clear of a
 	// conflict, so that it outlives the wavering of radii and positions.
-	clearance = 0.02
+	clearance = 0.005
 )
 
 // A holding is one vehicle's claim on a slot.

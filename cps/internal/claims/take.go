@@ -21,7 +21,7 @@ const (
 	// worthTaking times more than it raises its owners', or twice that against
 	// the slot's direction. Each take leaves room unused until the news has
 	// spread, so near-even exchanges cost more than they give.
-	worthTaking = 3.0
+	worthTaking = 2.2
 	// It is also taken if it shortens the node's mean gap plainlyFair times more.
 	plainlyFair = 3.0
 	// Or if each owner has plainSurplus more. Ratios alone would leave two heavy

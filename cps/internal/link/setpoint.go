@@ -15,8 +15,8 @@ const (
 	mostAllowance = 1.2
 	// Each slot has interference of its own, so a link that is served by few
 	// strays further from the mean, by about the inverse root of their number.
-	allowanceScale  = 1.45
-	allowanceSpread = 0.52
+	allowanceScale  = 1.54
+	allowanceSpread = 0.7
 )
 
 // allowance is the losses at which a pool holds a link of the full range, in
