@@ -54,7 +54,7 @@ const (
 	Relaying          Mechanism = "relaying"           // beacons carry other vehicles' records
 	Rhythm            Mechanism = "rhythm"             // claims follow the application's period
 	Packing           Mechanism = "packing"            // claims prefer slots in use just outside the region
-	EdgeLinks         Mechanism = "edge-links"         // under claims, links that stay near the end of their range get a margin
+	EdgeLinks         Mechanism = "edge-links"         // under claims, a margin for links at the edge of their range, or of the traffic
 )
 
 // Mechanisms returns all that can be switched off.

@@ -27,6 +27,8 @@ func drawFleet(t *rapid.T, elections []cps.Election, periods ...time.Duration) *
 			c.Requirement.Range = rapid.SampledFrom([]unit.Metres{150, 150, 60, 250}).Draw(t, "range")
 		})
 		c.pos = motion.Vec{X: 10 * float64(rapid.IntRange(0, 120).Draw(t, "east")), Y: 10 * float64(rapid.IntRange(0, 30).Draw(t, "north"))}
+		// Off the grid of radii: who is on a region's very edge is not common knowledge.
+		c.pos = c.pos.Add(motion.Vec{X: 0.11 * float64(i), Y: 0.11 * float64(i)})
 		c.period = rapid.SampledFrom(periods).Draw(t, "period")
 	}
 	return f

@@ -188,10 +188,9 @@ func (n *Node) follow(v *table.Vehicle, h *hearing) {
 	if !n.cfg.uses(LinkMemory) {
 		memory = 0
 	}
-	if evidence, ok := near.In.Mark(v.Told.At, v.Told.Pos.Sub(n.ownAt(v.Told.At).Pos), &v.Record, memory); ok && n.settled() {
-		if !v.ONAMA {
-			evidence.Expected *= n.regions.mix.Caution()
-		}
+	offset := v.Told.Pos.Sub(n.ownAt(v.Told.At).Pos)
+	if evidence, ok := near.In.Mark(v.Told.At, offset, &v.Record, memory); ok && n.settled() {
+		evidence.Expected *= n.weigh(v, offset)
 		n.regions.pools.Add(evidence)
 	}
 }

@@ -129,9 +129,7 @@ func (n *Node) adapt() {
 	g.neighbours = append(g.neighbours[:0], n.table.All...)
 	slices.SortFunc(g.neighbours, func(a, b *table.Vehicle) int { return cmp.Compare(a.Distance, b.Distance) })
 	g.evidence = g.pools.Round(g.evidence[:0])
-	if n.cfg.uses(EdgeLinks) {
-		n.noteMix()
-	}
+	n.noteMix()
 
 	pairwise := g.air.Pairwise(g.reference())
 	switch pooled := n.pooledEvidence(); {
@@ -146,17 +144,6 @@ func (n *Node) adapt() {
 	g.requests = g.requests[:0]
 	if n.cfg.uses(Controller) && n.settled() {
 		n.careForLinks()
-	}
-}
-
-// noteMix takes the stays of the links into the node.
-func (n *Node) noteMix() {
-	g := &n.regions
-	g.mix.Round(n.turns.interval)
-	for _, v := range g.neighbours {
-		if span := v.Requirement.Range; v.Distance < span {
-			g.mix.Add(link.StayOf(v.Offset, v.Closing, span), float64(len(v.Claims))/n.cal.Length().Seconds())
-		}
 	}
 }
 

@@ -10,13 +10,13 @@ const margin = 0.9
 func SetPoint(target float64) float64 { return 1 - margin*(1-target) }
 
 const (
-	// mostAllowance holds a link 3% short of the range at the target: that is
+	// mostAllowance holds a link 4% short of the range at the target: that is
 	// the error of a position, and a moving link is soon past it.
-	mostAllowance = 1.2
+	mostAllowance = 1.28
 	// Each slot has interference of its own, so a link that is served by few
 	// strays further from the mean, by about the inverse root of their number.
-	allowanceScale  = 1.54
-	allowanceSpread = 0.7
+	allowanceScale  = 1.66
+	allowanceSpread = 0.66
 )
 
 // allowance is the losses at which a pool holds a link of the full range, in

@@ -53,11 +53,11 @@ func (s Stay) Widening() unit.Metres {
 const (
 	// At the usual set point, a link misses its target with a chance of about 0.4
 	// times its risk, the cube of its stay's hardness. usualRisk thus leaves 99.2%.
-	usualRisk = 0.022
+	usualRisk = 0.021
 	// That chance goes with the fourth power of the losses allowed.
 	cautionPower = 0.25
 	// The bounds keep the edge of the range at the target, and a region affordable.
-	leastCaution, mostCaution = 0.6, 1.05
+	leastCaution, mostCaution = 0.6, 1.12
 	// priorLinks are taken to be of the usual risk, so that a few links say little.
 	priorLinks = 10
 	// mixMemory is the time in which a round's weight falls to 1/e.
