@@ -121,6 +121,15 @@ func TestANewcomerTakesFromAFullFrameAndGivesAFarOwnerLonger(t *testing.T) {
 	}
 }
 
+func TestAVehicleWithNoSlotTakesFromThoseWhoWillSoonKnow(t *testing.T) {
+	near := vehicle(2, 50, 0, func(slot int) bool { return slot%100 == 1 })
+	farAndRich := vehicle(3, 390, 0, func(slot int) bool { return slot%100 != 1 })
+	r := planFor(vehicle(1, 0, 0, no), tenHz, []*table.Vehicle{near, farAndRich})
+	if wantClaims(t, r, 4, func(c wire.Claim) bool { return c.Slot%100 == 1 }); r.TakeStart != int(cal.Slots(Notice)) {
+		t.Errorf("the takes start in %d slots", r.TakeStart)
+	}
+}
+
 func TestTakersInIgnoranceOfEachOtherCannotStripAnOwner(t *testing.T) {
 	taken := map[uint16]bool{}
 	for id := range table.ID(30) {

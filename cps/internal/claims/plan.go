@@ -26,6 +26,7 @@ const (
 	spareHz = 10
 	// leastSlots is what a node keeps of a crowded frame even when idle.
 	leastSlots = 1
+	poorShare  = 0.4
 )
 
 // A Situation is what a node knows when it plans its claims.
@@ -55,6 +56,8 @@ type plan struct {
 	closed float64
 	rhythm rhythm
 	pull   pull
+	// poor says that it began the round with under poorShare of what its near neighbours have.
+	poor bool
 	// longest is the longest notice that a take may need in this round.
 	longest time.Duration
 }
@@ -69,6 +72,7 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 	p.take(s.Others, e.cal.Frame, s.Reach)
 	p.review()
 	p.look()
+	p.poor = float64(len(p.lasting)) < poorShare*p.usual()
 
 	want := Want(s.Need, e.cal.DataSlots)
 	keep := want

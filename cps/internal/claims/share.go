@@ -42,3 +42,15 @@ func (p *plan) share() (limit int, strict bool) {
 	}
 	return min(int(math.Ceil(max(reuse*even, lead*float64(held)/float64(busy)+1))), len(p.lasting)+int(math.Ceil(pace*even))), false
 }
+
+// usual returns the mean claims of the vehicles in range, as far as the node needs
+// as many, and at least one.
+func (p *plan) usual() float64 {
+	var held, near float64
+	for i, v := range p.Others {
+		if v.Distance < p.self.Requirement.Range {
+			held, near = held+float64(min(p.counts[i], p.Need.Slots)), near+1
+		}
+	}
+	return max(1, held/max(1, near))
+}

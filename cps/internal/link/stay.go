@@ -57,7 +57,7 @@ const (
 	// That chance goes with the fourth power of the losses allowed.
 	cautionPower = 0.25
 	// The bounds keep the edge of the range at the target, and a region affordable.
-	leastCaution, mostCaution = 0.6, 1.12
+	leastCaution, mostCaution = 0.6, 1.15
 	// priorLinks are taken to be of the usual risk, so that a few links say little.
 	priorLinks = 10
 	// mixMemory is the time in which a round's weight falls to 1/e.
