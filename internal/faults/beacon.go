@@ -2,7 +2,7 @@ package faults
 
 import "encoding/binary"
 
-// Places and sizes in a beacon, from docs/protocol.md.
+// Places and sizes in a beacon, from docs/beacons.md.
 const (
 	stampAt       = 2
 	latitudeAt    = 18
