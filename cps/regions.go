@@ -24,7 +24,7 @@ const (
 	pairwiseBound = 1.4
 	// firstShare is the share of the pairwise radius that a crowd starts with,
 	// for interferers on one side. Slots never pack tightly.
-	firstShare = 0.76
+	firstShare = 0.73
 	// One round grows a radius by at most growth, and shrinks it by at most shrinkage.
 	growth    = 1.25
 	shrinkage = 0.88

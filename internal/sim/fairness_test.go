@@ -3,11 +3,13 @@ package sim_test
 import (
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
 	"cpsd/internal/sim"
 	"cpsd/internal/traffic"
+	"cpsd/unit"
 )
 
 // A roadside keeps the vehicles of each whole second.
@@ -38,25 +40,41 @@ func share(l logbook, v sim.Vehicle, all []sim.Vehicle, from, to time.Duration) 
 	return l.rate(v.ID, from, to) * neighbors / sum
 }
 
-func TestANewcomerInAJamSoonHasItsShare(t *testing.T) {
+// A first take may lose to another, and a share is three, four or five slots. So
+// chance has a part, and this judges ten.
+func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 	scenario(t)
-	const id, starts = "newcomer.0", 12 * time.Second
+	jam, starts := traffic.Road(1200, 340, 6), map[string]time.Duration{}
+	for i := range 10 {
+		start := 12*time.Second + time.Duration(i)*time.Second/2
+		car := traffic.Newcomer(start, 300+50*unit.Metres(i), 6)
+		car[0].Name += strconv.Itoa(i)
+		jam, starts[car[0].Name+".0"] = append(jam, car...), start
+	}
 	var road roadside
 	frames := logbook{}
-	jam := append(traffic.Road(700, 340, 6), traffic.Newcomer(starts, 300, 6)...)
-	simulate(t, "--duration 27.5s", road.watch(frames, play(jam)))
+	simulate(t, "--duration 33s", road.watch(frames, play(jam)))
 
-	if len(frames[id]) == 0 {
-		t.Fatal("it never sent")
+	var late, short int
+	for id, start := range starts {
+		if len(frames[id]) == 0 {
+			t.Fatal(id, "never sent")
+		}
+		// The two frames of claims that end 15 s after its start.
+		from, to := start+11*time.Second, start+15*time.Second
+		all := road.staying(start+time.Second, to)
+		own := all[slices.IndexFunc(all, func(v sim.Vehicle) bool { return v.ID == id })]
+		wait, got := frames[id][0].Start-start, share(frames, own, all, from, to)
+		t.Logf("%s sent after %v, and has %.2f of its neighbours' share", id, wait, got)
+		if wait > 5*time.Second {
+			late++
+		}
+		if got < 0.8 {
+			short++
+		}
 	}
-	// The two frames of claims that end 15 s after its start.
-	from, to := starts+11*time.Second, starts+15*time.Second
-	all := road.staying(starts, to)
-	own := all[slices.IndexFunc(all, func(v sim.Vehicle) bool { return v.ID == id })]
-	wait, got := frames[id][0].Start-starts, share(frames, own, all, from, to)
-	t.Logf("it sent after %v, and has %.2f of its neighbours' share", wait, got)
-	if wait > 5*time.Second || got < 0.8 {
-		t.Error("want 5s at most, and 0.8 at least")
+	if late > 0 || short > 1 {
+		t.Errorf("%d took over 5 s, and %d have under 0.8: want none, and one at most", late, short)
 	}
 }
 

@@ -26,7 +26,6 @@ const (
 	spareHz = 10
 	// leastSlots is what a node keeps of a crowded frame even when idle.
 	leastSlots = 1
-	poorShare  = 0.4
 )
 
 // A Situation is what a node knows when it plans its claims.
@@ -56,8 +55,9 @@ type plan struct {
 	closed float64
 	rhythm rhythm
 	pull   pull
-	// poor says that it began the round with under poorShare of what its near neighbours have.
-	poor bool
+	// bare says that it began the round with no lasting claim. It may then take
+	// from any single owner that has more.
+	bare bool
 	// longest is the longest notice that a take may need in this round.
 	longest time.Duration
 }
@@ -72,7 +72,7 @@ func (e *Election) Plan(r *wire.Record, s Situation) {
 	p.take(s.Others, e.cal.Frame, s.Reach)
 	p.review()
 	p.look()
-	p.poor = float64(len(p.lasting)) < poorShare*p.usual()
+	p.bare = len(p.lasting) == 0
 
 	want := Want(s.Need, e.cal.DataSlots)
 	keep := want

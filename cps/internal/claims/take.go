@@ -27,8 +27,9 @@ const (
 	// Or if each owner has plainSurplus more. Ratios alone would leave two heavy
 	// senders at 63 and 37%.
 	plainSurplus = 12
-	// A poor node takes from any single owner that has more, and only
-	// with urgentNotices times the least notice, if it can.
+	// A node with under poorShare of what its neighbours have keeps, if it can, to
+	// owners that need urgentNotices times the least notice.
+	poorShare     = 0.4
 	urgentNotices = 1.5
 	// protected is the number of its claims that a vehicle cannot lose to takers
 	// at once. One is on offer in any case.
@@ -59,7 +60,7 @@ func (p *plan) takeOwned(limit, start int) int {
 		p.longest = time.Duration(start) * p.cal.Slot
 	}
 	p.appraise(p.owned)
-	if p.poor && !p.waiting(true) {
+	if (p.bare || float64(len(p.lasting)) < poorShare*p.usual()) && !p.waiting(true) {
 		p.longest = time.Duration(urgentNotices * float64(p.crowdedNotice()))
 		if start = p.takeUpTo(limit, start); p.waiting(true) {
 			return start
@@ -111,7 +112,7 @@ func (p *plan) takeable(pr *prospect, gain float64) (float64, bool) {
 	if p.against(pr.slot) {
 		loss *= 2
 	}
-	return score, gain > worthTaking*loss || fairness > plainlyFair || surplus > plainSurplus || p.poor && pr.blockers == 1
+	return score, gain > worthTaking*loss || fairness > plainlyFair || surplus > plainSurplus || p.bare && pr.blockers == 1
 }
 
 // onOffer returns the gapLoss of a vehicle's claim on a slot, and says whether
