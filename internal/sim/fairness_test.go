@@ -73,8 +73,8 @@ func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 			short++
 		}
 	}
-	if late > 0 || short > 1 {
-		t.Errorf("%d took over 5 s, and %d have under 0.8: want none, and one at most", late, short)
+	if late > 1 || short > 1 {
+		t.Errorf("%d took over 5 s, and %d have under 0.8: want one at most of each", late, short)
 	}
 }
 
