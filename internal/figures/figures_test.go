@@ -19,7 +19,10 @@ import (
 func inMiniature(t *testing.T) func(sweep.Plan) (grid, error) {
 	t.Helper()
 	return func(plan sweep.Plan) (grid, error) {
-		plan.Inputs = map[string]string{"rural": "-", "highway": "-", "jam": "-", "city": "-", "stretch": "-", "town": "-"}
+		plan.Inputs = map[string]string{}
+		for name := range strings.FieldsSeq("rural highway jam city stretch town interchange bologna berlin") {
+			plan.Inputs[name] = "-"
+		}
 		cells, err := plan.Cells()
 		var g grid
 		for _, cell := range cells {

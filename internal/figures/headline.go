@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"cpsd/internal/chart"
@@ -15,19 +16,11 @@ var (
 	rivals    = []string{"claims", "onama", "80211p", "dcc"}
 )
 
-// span is how much of a scenario is run.
-func span(scenario string) time.Duration {
-	if scenario == "jam" || scenario == "city" {
-		return shortSpan
-	}
-	return time.Minute
-}
-
 // headline runs every MAC on the four scenarios. The paper's figures come from the same runs.
 func headline(l *lab) {
 	var g grid
 	for _, s := range scenarios {
-		g = append(g, l.sweep(span(s), 1, "trace="+s, allMACs, fmt.Sprint("correlation=", s == "highway" || s == "city"))...)
+		g = append(g, l.sweep(time.Minute, 1, "trace="+s, allMACs, fmt.Sprint("correlation=", s == "highway" || s == "city"))...)
 	}
 	columns := append(report.MainColumns(), report.FreshShare, report.ControlShare)
 	all := header(columns, "Traffic", "MAC")
@@ -90,7 +83,7 @@ func slowed(l *lab) {
 	for _, s := range scenarios[1:] {
 		best := []string{s, "none", "", "", ""}
 		for _, rate := range []string{"0.6", "0.8", "1", "1.5", "2", "2.5", "3", "3.5", "4", "5"} {
-			p := l.sweep(span(s), 1, "trace="+s, "mac=80211p", "rate="+rate)[0]
+			p := l.sweep(time.Minute, 1, "trace="+s, "mac=80211p", "rate="+rate)[0]
 			if r := p.results[0]; r.WorstBin < r.Settings.Target {
 				break
 			}
@@ -99,4 +92,18 @@ func slowed(l *lab) {
 		t = append(t, best)
 	}
 	l.table("slowed", 1, t)
+}
+
+// realMaps shows how far the figures of the four made-up roads carry over.
+func realMaps(l *lab) {
+	columns := append(slices.Clip(verdict), report.GapP99)
+	t := header(columns, "Traffic", "MAC")
+	for _, s := range []string{"interchange", "bologna", "berlin"} {
+		run := func(setting string) point { return l.sweep(time.Minute, 1, "trace="+s, setting)[0] }
+		t = append(t,
+			run("mac=claims").cells(columns, s, macName("claims")),
+			run("without=edge-links").cells(columns, "", "without `edge-links`"),
+			run("mac=80211p").cells(columns, "", macName("80211p")))
+	}
+	l.table("real-maps", 2, t)
 }
