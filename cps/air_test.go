@@ -47,7 +47,9 @@ func (f *fleet) tick(c *car) {
 	}
 	c.slot = slot
 	start := f.now + slot.Start(f.cfg.Slot).Sub(c.clock(f.now))
-	if beacon, ok := c.Advance(slot); ok {
+	if beacon, ok := c.Advance(slot); ok && c.late != nil && c.late() {
+		c.Unsent()
+	} else if ok {
 		c.beacons++
 		f.air = append(f.air, frame{c, start + beacon.Offset, beacon.Payload})
 	}

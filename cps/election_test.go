@@ -156,6 +156,30 @@ func TestHeavySendersShareEvenlyWhoeverCameFirst(t *testing.T) {
 	}
 }
 
+// The machine misses every beacon for which it has planned more than so many new claims.
+func TestASlowMachineStillGetsItsShare(t *testing.T) {
+	for most, within := range map[int]time.Duration{200: 4 * time.Second, 40: 20 * time.Second} {
+		f := newFleet(t)
+		first, slow := f.add(0), f.add(30)
+		first.period, slow.period = saturate, 0
+		f.run(4 * time.Second)
+		told, missed := len(slow.ownSlots()), 0
+		slow.period, slow.late = saturate, func() bool {
+			claims := len(slow.ownSlots())
+			if claims-told > most {
+				missed++
+				return true
+			}
+			told = claims
+			return false
+		}
+		f.run(within)
+		if rate := f.rates(2 * time.Second)[slow]; missed == 0 || rate < 0.9*190 {
+			t.Errorf("with time for %d claims it misses %d beacons, and sends %v frames a second, where 190 is even", most, missed, rate)
+		}
+	}
+}
+
 // Claims go first, and so a node leaves an even share to each that runs ONAMA.
 func TestBesideTheOtherElectionBothGetTheirShare(t *testing.T) {
 	for first := range 2 {

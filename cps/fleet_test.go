@@ -83,6 +83,8 @@ type car struct {
 	// off stops it altogether, and deaf loses all that it would hear.
 	off, deaf bool
 	keys      []string
+	// late says whether the beacon that it has just made fails to reach the card.
+	late func() bool
 
 	slot    unit.Slot
 	fix     cps.Fix

@@ -181,10 +181,12 @@ func (n *Node) Offered(at unit.Instant, payloadBytes int) {
 func (n *Node) Sent(frames int) { n.sent += uint16(frames) }
 
 // Unsent tells the node that its last beacon never reached the card. It gives up
-// the claims that were pending in it, as nobody may have heard of them.
+// the claims that were pending in it, as nobody may have heard of them, and
+// plans fewer for the next, in case planning them made it late.
 func (n *Node) Unsent() {
 	n.self.Claims = slices.DeleteFunc(n.self.Claims, func(c wire.Claim) bool { return c.Pending })
 	n.claims.Announced(n.table.All)
+	n.claims.Unsent()
 }
 
 // SetRequirement changes what the node asks for, and keeps its links.

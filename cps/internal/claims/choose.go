@@ -72,7 +72,7 @@ func gapLoss(n, i, frame int, at func(int) int) float64 {
 // adds to a score, and rules a prospect out by returning false.
 func (p *plan) claimBest(prospects *[]prospect, extra func(pr *prospect, gain float64) (float64, bool)) (prospect, bool) {
 	all := *prospects
-	if len(all) == 0 {
+	if len(all) == 0 || p.stride.spent() {
 		return prospect{}, false
 	}
 	best, top, seen := none, math.Inf(-1), 0
@@ -105,6 +105,7 @@ func (p *plan) claimBest(prospects *[]prospect, extra func(pr *prospect, gain fl
 	p.lasting = slices.Insert(p.lasting, at, chosen.slot)
 	p.claims = append(p.claims, wire.Claim{Slot: uint16(chosen.slot), Pending: true, Taken: chosen.blockers > 0})
 	p.rhythm.fill(chosen.slot)
+	p.stride.added++
 	return chosen, true
 }
 

@@ -30,6 +30,7 @@ type Election struct {
 	// rivals are the vehicles that claim one of those slots too.
 	rivals []*table.Vehicle
 	plan   plan
+	stride stride
 }
 
 // New returns the election for the node whose own record is in self.

@@ -69,6 +69,7 @@ func Want(need demand.Need, dataSlots int) int { return min(max(need.Slots, leas
 func (e *Election) Plan(r *wire.Record, s Situation) {
 	p := &e.plan
 	p.Election, p.Situation = e, s
+	p.stride.begin(e.cal.DataSlots)
 	p.take(s.Others, e.cal.Frame, s.Reach)
 	p.review()
 	p.look()
