@@ -31,7 +31,7 @@ func (d *daemon) Status() control.Status {
 			Target: cfg.Schedule.Target, Range: cfg.Schedule.Range,
 		},
 		Frames:   d.frames(gate),
-		Beacons:  control.Beacons{Sent: gate.BeaconsSent, Missed: gate.BeaconsMissed + d.beaconsLost, Keys: len(d.keys)},
+		Beacons:  d.beacons(gate),
 		Lateness: histogram(gate.Lateness), QueueDelay: histogram(gate.Delay),
 	}
 	s.SetCore(d.coreStatus(), d.node.Links(), d.node.Strangers())

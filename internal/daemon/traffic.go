@@ -157,3 +157,7 @@ func (d *daemon) frames(gate tdma.Counts) control.Frames {
 	}
 	return f
 }
+
+func (d *daemon) beacons(gate tdma.Counts) control.Beacons {
+	return control.Beacons{Sent: gate.BeaconsSent, Missed: gate.BeaconsMissed + d.beaconsLost, Keys: len(d.keys)}
+}

@@ -59,9 +59,11 @@ type verdict struct {
 	notes []note
 	// reloadFault is what the last reload could not do.
 	reloadFault *control.Problem
-	// counted is the frames as of countedAt, to tell recent losses from old ones.
-	counted   control.Frames
-	countedAt time.Time
+	// The counts as of countedAt tell recent losses from old ones.
+	counted        control.Frames
+	countedBeacons control.Beacons
+	countedAt      time.Time
+	missedInARow   uint64
 }
 
 // A note is a warning about something that has passed.

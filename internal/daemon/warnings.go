@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"cpsd/cps"
@@ -37,20 +38,39 @@ func (d *daemon) judgeDaemon(f *findings, now time.Time) {
 	if d.reloadFault != nil {
 		f.warnings = append(f.warnings, *d.reloadFault)
 	}
-	if now.Sub(d.countedAt) < time.Second {
+	if elapsed := now.Sub(d.countedAt); elapsed >= time.Second {
+		gate := d.gate.Counts()
+		frames, beacons := d.frames(gate), d.beacons(gate)
+		d.noteLostFrames(d.counted, frames, elapsed)
+		d.noteMissedBeacons(d.countedBeacons, beacons)
+		d.counted, d.countedBeacons, d.countedAt = frames, beacons, now
+	}
+}
+
+// noteMissedBeacons speaks up once neighbours may be about to forget the node.
+func (d *daemon) noteMissedBeacons(was, is control.Beacons) {
+	const tooMany = 3
+	if is.Sent > was.Sent || d.muted {
+		d.missedInARow = 0
 		return
 	}
-	was, is := d.counted, d.frames(d.gate.Counts())
-	d.counted, d.countedAt = is, now
+	if d.missedInARow += is.Missed - was.Missed; is.Missed > was.Missed && d.missedInARow >= tooMany {
+		d.note("beacons_missed", fmt.Sprintf("%d beacons in a row have missed their slots, so the node can claim no more and neighbours will forget it", d.missedInARow),
+			"look for what holds up this machine or the radio: see `cpsctl doctor`")
+	}
+}
+
+func (d *daemon) noteLostFrames(was, is control.Frames, elapsed time.Duration) {
 	dropped := func(reason string) uint64 { return is.Dropped[reason] - was.Dropped[reason] }
+	perSecond := func(count uint64) float64 { return math.Ceil(float64(count) / elapsed.Seconds()) }
 
 	if lost := dropped("queue_full") + dropped("tap_overflow"); lost > 0 && d.state != control.Silent {
-		d.note("overloaded", fmt.Sprintf("applications offer more than the node can send: %d frames a second overflow the queue", lost),
+		d.note("overloaded", fmt.Sprintf("applications offer more than the node can send: %.0f frames a second overflow the queue", perSecond(lost)),
 			"send less, or set queue.replace if only the newest frame matters")
 	}
 	// One slot in a hundred costs no link its target.
 	if late := is.SlotsSkipped - was.SlotsSkipped + is.Escaped - was.Escaped; late > 1 && 100*late > is.Sent-was.Sent {
-		d.note("late_wakes", fmt.Sprintf("the gate was too late for %d slots in a second", late),
+		d.note("late_wakes", fmt.Sprintf("the gate was too late for %.0f slots in a second", perSecond(late)),
 			"see `cpsctl doctor`; a longer slot or shorter frames leave it more time")
 	}
 	if n := dropped("too_long"); n > 0 {
