@@ -74,6 +74,7 @@ func New(t Reporter, o Options) *Bed {
 	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1}, b.ether.do)
 	b.must(err, "starting the medium")
 	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
+	kernelWarmed.Do(b.warmKernel)
 	return b
 }
 
