@@ -121,7 +121,7 @@ type Frames struct {
 	Queued  uint64 `json:"queued"`
 	// Dropped has every reason, at zero if need be.
 	Dropped map[string]uint64 `json:"dropped"`
-	// Escaped counts those of Sent whose write returned too late for their slot.
+	// Escaped counts those of Sent, and the beacons, whose write returned too late for their slot.
 	Escaped uint64 `json:"escaped"`
 	// SlotsSkipped counts slots given up for a late wake.
 	SlotsSkipped uint64 `json:"slots_skipped"`

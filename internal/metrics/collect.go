@@ -55,7 +55,7 @@ func (out scrape) frames(s *control.Status) {
 		out.counter("frames_total", outcomes, n, label{"outcome", "dropped"}, label{"reason", reason})
 	}
 	out.gauge("frames_queued", "Data frames that wait for a slot.", float64(f.Queued))
-	out.counter("frames_escaped_total", "Sent frames whose write returned too late for their slot.", f.Escaped)
+	out.counter("frames_escaped_total", "Frames and beacons whose write returned too late for their slot.", f.Escaped)
 	out.counter("frames_received_total", "Data frames passed up to applications.", f.Received)
 	for reason, n := range f.Discarded {
 		out.counter("frames_discarded_total", "Frames heard and not passed up, by reason.", n, label{"reason", reason})
