@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/cps/internal/calendar"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/cps/internal/motion"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"cpsd/cps"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/plane"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

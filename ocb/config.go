@@ -6,7 +6,7 @@ package ocb
 import (
 	"fmt"
 
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

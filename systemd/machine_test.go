@@ -21,7 +21,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"cpsd/cps"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 	"cpsd/internal/testbed"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

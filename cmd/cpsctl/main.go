@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"cpsd/internal/cpsctl"
+	"cpsd/internal/ctl"
 )
 
-func main() { os.Exit(cpsctl.Main(os.Args[1:], os.Stdout, os.Stderr)) }
+func main() { os.Exit(ctl.Main(os.Args[1:], os.Stdout, os.Stderr)) }

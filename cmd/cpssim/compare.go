@@ -13,9 +13,9 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"cpsd/internal/report"
 	"cpsd/internal/sim"
-	"cpsd/internal/sweep"
+	"cpsd/internal/sim/report"
+	"cpsd/internal/sim/sweep"
 )
 
 type compareCommand struct {

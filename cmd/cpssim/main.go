@@ -11,8 +11,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"cpsd/internal/manual"
-	"cpsd/internal/version"
+	"cpsd/internal/cli/manual"
+	"cpsd/internal/cli/version"
 )
 
 // commands are cpssim's. Each has a method Run(context.Context) error.

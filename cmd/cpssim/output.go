@@ -10,8 +10,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"cpsd/internal/cli/textfile"
 	"cpsd/internal/sim"
-	"cpsd/internal/textfile"
 )
 
 // checkOutput refuses, before a long run, a file that could not or must not be written after it.

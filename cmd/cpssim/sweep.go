@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"cpsd/internal/sim"
-	"cpsd/internal/sweep"
+	"cpsd/internal/sim/sweep"
 )
 
 type sweepCommand struct {

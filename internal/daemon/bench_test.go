@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 	"cpsd/unit"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"cpsd/internal/config"
-	"cpsd/internal/manual"
-	"cpsd/internal/version"
+	"cpsd/internal/cli/manual"
+	"cpsd/internal/cli/version"
+	"cpsd/internal/daemon/config"
 )
 
 // The exit statuses beyond 0 and 1, from sysexits.h.

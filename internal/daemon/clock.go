@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/phrase"
+	"cpsd/internal/cli/format"
 	"cpsd/tdma"
 )
 
@@ -67,7 +67,7 @@ func judgeVote(f *findings, s cps.Status) {
 		way = "behind"
 	}
 	detail := fmt.Sprintf("by their beacons, our clock is %v %s that of %s", s.ClockOffset.Abs().Round(10*time.Microsecond), way,
-		phrase.Count(s.ClockDissenters, "neighbour"))
+		format.Count(s.ClockDissenters, "neighbour"))
 	if s.Silence == cps.ClockDisagrees {
 		f.block(unscheduled, string(cps.ClockDisagrees), detail+", and we yield", "see `chronyc sources` here and there: a clock kept by NMEA alone needs PPS")
 	} else {

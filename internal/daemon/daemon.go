@@ -17,10 +17,10 @@ import (
 
 	"cpsd/cps"
 	"cpsd/gpsd"
-	"cpsd/internal/config"
-	"cpsd/internal/control"
-	"cpsd/internal/metrics"
-	"cpsd/internal/version"
+	"cpsd/internal/cli/version"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/metrics"
 	"cpsd/tdma"
 )
 

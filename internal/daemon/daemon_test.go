@@ -15,8 +15,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"cpsd/internal/config"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )

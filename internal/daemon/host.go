@@ -7,8 +7,8 @@ import (
 	"io"
 	"time"
 
-	"cpsd/internal/config"
-	"cpsd/internal/tap"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/tap"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )

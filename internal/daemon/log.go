@@ -10,7 +10,7 @@ import (
 
 	"github.com/coreos/go-systemd/v22/journal"
 
-	"cpsd/internal/config"
+	"cpsd/internal/daemon/config"
 )
 
 func toJournal() bool {

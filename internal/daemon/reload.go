@@ -4,8 +4,8 @@ import (
 	"errors"
 	"strings"
 
-	"cpsd/internal/config"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
 )
 
 // reload takes the settings that can change while running. A bad file changes nothing.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 )
 
 // patience is generous, for a test must not depend on the machine's speed.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/config"
+	"cpsd/internal/daemon/config"
 	"cpsd/tdma"
 	"cpsd/unit"
 )

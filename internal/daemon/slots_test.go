@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/control"
-	"cpsd/internal/faults"
+	"cpsd/internal/daemon/control"
+	"cpsd/internal/testbed/faults"
 	"cpsd/ocb"
 	"cpsd/tdma"
 	"cpsd/unit"

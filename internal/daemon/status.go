@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/control"
-	"cpsd/internal/version"
+	"cpsd/internal/cli/version"
+	"cpsd/internal/daemon/control"
 	"cpsd/tdma"
 )
 

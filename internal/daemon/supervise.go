@@ -10,8 +10,8 @@ import (
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
-	"cpsd/internal/control"
-	"cpsd/internal/phrase"
+	"cpsd/internal/cli/format"
+	"cpsd/internal/daemon/control"
 )
 
 const (
@@ -104,7 +104,7 @@ func statusLine(s control.Status) string {
 		p := s.Problems[0]
 		return strings.TrimSuffix(fmt.Sprintf("%s: %s: %s", s.State, p.Detail, p.Cure), ": ")
 	}
-	line := fmt.Sprintf("%s on %s at %d MHz under %s, %s known", s.State, s.Radio.Interface, s.Radio.Frequency, s.MAC, phrase.Count(s.Schedule.Known, "vehicle"))
+	line := fmt.Sprintf("%s on %s at %d MHz under %s, %s known", s.State, s.Radio.Interface, s.Radio.Frequency, s.MAC, format.Count(s.Schedule.Known, "vehicle"))
 	if len(s.Problems) > 0 {
 		line += "; " + s.Problems[0].Detail
 	}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 	"cpsd/ocb"
 	"cpsd/tdma"
 	"cpsd/unit"

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/config"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/control"
-	"cpsd/internal/phrase"
+	"cpsd/internal/cli/format"
+	"cpsd/internal/daemon/control"
 	"cpsd/ocb"
 )
 
@@ -89,7 +89,7 @@ func (d *daemon) noteLostFrames(was, is control.Frames, elapsed time.Duration) {
 func judgeNeighbours(links control.LinkCounts, strangers []control.Stranger) []control.Problem {
 	var f findings
 	if short := links.Below + links.Unattainable; short > 0 {
-		detail := fmt.Sprintf("delivery is below the target on %s into this node", phrase.Count(short, "link"))
+		detail := fmt.Sprintf("delivery is below the target on %s into this node", format.Count(short, "link"))
 		if links.Unattainable > 0 {
 			detail += fmt.Sprintf(", and on %d of them no larger region would help", links.Unattainable)
 		}
@@ -98,8 +98,8 @@ func judgeNeighbours(links control.LinkCounts, strangers []control.Stranger) []c
 	for _, s := range strangers {
 		// The vote on the clock and the shared address have words of their own.
 		if s.Reason != cps.OtherClock && s.Reason != cps.OwnAddress {
-			detail, cure := phrase.Stranger(&s)
-			f.warn(phrase.StrangersReason, detail, cure)
+			detail, cure := format.Stranger(&s)
+			f.warn(format.StrangersReason, detail, cure)
 			break
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 )
 
 // noted returns what the daemon has noted for a reason, after it has looked at its counts.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cpsd/internal/sim"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 )
 
 const slot = 2500 * time.Microsecond

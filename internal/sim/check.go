@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/channel"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/channel"
+	"cpsd/internal/phy/ofdm"
 )
 
 // maxPayload is the most that 802.11 carries in a frame, less LLC/SNAP.

@@ -13,7 +13,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/sim"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 )
 
 var day = flag.Duration("day", 24*time.Hour, "the time that TestSimulatedDay simulates")

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/internal/sim"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

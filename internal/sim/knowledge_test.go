@@ -6,7 +6,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/sim"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 )
 
 func TestKnowledgeComesFromBeaconsAlone(t *testing.T) {

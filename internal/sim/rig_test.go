@@ -9,7 +9,7 @@ import (
 
 	"cpsd/internal/sim"
 	"cpsd/internal/sim/score"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 )
 
 var elections = []string{"claims", "onama"}

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/internal/sim/score"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 )
 
 // A run looks up from its work this often in simulated time, to report

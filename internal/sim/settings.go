@@ -9,7 +9,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"cpsd/cps"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

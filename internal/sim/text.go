@@ -6,9 +6,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"cpsd/internal/cli/textfile"
 	"cpsd/internal/sim/probe"
 	"cpsd/internal/sim/score"
-	"cpsd/internal/textfile"
 )
 
 // Name is that of the run's MAC, with its election if it has one.

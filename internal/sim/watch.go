@@ -7,7 +7,7 @@ import (
 	"cpsd/cps"
 	"cpsd/internal/sim/air"
 	"cpsd/internal/sim/mac"
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

@@ -3,7 +3,7 @@ package sim
 import (
 	"slices"
 
-	"cpsd/internal/channel"
+	"cpsd/internal/phy/channel"
 	"cpsd/internal/sim/air"
 	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/probe"

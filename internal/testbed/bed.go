@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/channel"
-	"cpsd/internal/medium"
+	"cpsd/internal/phy/channel"
+	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 

@@ -14,8 +14,8 @@ import (
 	"github.com/mdlayher/packet"
 	"golang.org/x/sys/unix"
 
-	"cpsd/internal/medium"
 	"cpsd/internal/testbed"
+	"cpsd/internal/testbed/medium"
 )
 
 // meddle has the node's host try to send on the radio, in every ordinary way

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/medium"
+	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 

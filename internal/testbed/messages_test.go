@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"cpsd/internal/chatter"
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 	"cpsd/internal/testbed"
+	"cpsd/internal/testbed/loadgen"
 )
 
 func says(t *testing.T, where, text string, words ...string) {
@@ -51,7 +51,7 @@ func TestWithNoGpsdOrNoFixANodeWaitsInSilenceAndSaysWhy(t *testing.T) {
 	n.GPS.Steer(func(f *testbed.Fix) { f.Lost = true })
 	n.StartDaemon()
 	n.AwaitTAP()
-	n.Talk(chatter.Load{Period: 100 * time.Millisecond, Bytes: 300})
+	n.Talk(loadgen.Load{Period: 100 * time.Millisecond, Bytes: 300})
 
 	explains(t, bed, n, "no_gpsd", "gpsd", testbed.GpsdAddress)
 	n.GPS.StartGpsd()

@@ -12,7 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/vishvananda/netlink"
 
-	"cpsd/internal/medium"
+	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/chatter"
-	"cpsd/internal/medium"
 	"cpsd/internal/testbed"
+	"cpsd/internal/testbed/loadgen"
+	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 
@@ -25,7 +25,7 @@ const (
 )
 
 // saturating offers more than there are slots, in frames that fill one each.
-var saturating = chatter.Load{Period: 2400 * time.Microsecond, Bytes: 1500}
+var saturating = loadgen.Load{Period: 2400 * time.Microsecond, Bytes: 1500}
 
 // pair starts two nodes 30 m apart, where the channel loses next to nothing.
 func pair(t *testing.T, settings testbed.Settings) (bed *testbed.Bed, a, b *testbed.Node) {
@@ -135,7 +135,7 @@ func judge(t *testing.T, bed *testbed.Bed, frames int, nodes ...*testbed.Node) t
 func TestFramesKeepToTheirSlotsAndTwoSendersShareThem(t *testing.T) {
 	bed, a, b := pair(t, nil)
 	// Each wants more than its half.
-	load := chatter.Load{Period: 4800 * time.Microsecond, Bytes: 1500}
+	load := loadgen.Load{Period: 4800 * time.Microsecond, Bytes: 1500}
 	a.Talk(load)
 	b.Talk(load)
 	bed.AwaitSending(a, b)
@@ -163,7 +163,7 @@ func TestFramesKeepToTheirSlotsAndTwoSendersShareThem(t *testing.T) {
 
 func TestTheSameJudgeFailsAnOpenGate(t *testing.T) {
 	bed, a, b := pair(t, testbed.Settings{"mac": "csma"})
-	load := chatter.Load{Period: 8 * time.Millisecond, Bytes: 1500}
+	load := loadgen.Load{Period: 8 * time.Millisecond, Bytes: 1500}
 	a.Talk(load)
 	b.Talk(load)
 	bed.AwaitSending(a, b)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"cpsd/internal/control"
+	"cpsd/internal/daemon/control"
 )
 
 // Client returns the client of the node's control socket.

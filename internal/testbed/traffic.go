@@ -5,16 +5,16 @@ import (
 
 	"github.com/mdlayher/packet"
 
-	"cpsd/internal/chatter"
+	"cpsd/internal/testbed/loadgen"
 )
 
 // Talk starts the node's one UDP sender and receiver on its TAP device. The
 // load's period is a time of the protocol's.
-func (n *Node) Talk(load chatter.Load) (talker *chatter.Talker) {
+func (n *Node) Talk(load loadgen.Load) (talker *loadgen.Talker) {
 	n.bed.t.Helper()
 	load.Period = n.bed.Stretched(load.Period)
 	n.Do(func() (err error) {
-		talker, err = chatter.Start(n.IP, load)
+		talker, err = loadgen.Start(n.IP, load)
 		return err
 	})
 	n.bed.t.Cleanup(talker.Close)

@@ -16,8 +16,8 @@ import (
 
 	"github.com/mdlayher/packet"
 
-	"cpsd/internal/medium"
 	"cpsd/internal/testbed"
+	"cpsd/internal/testbed/medium"
 )
 
 const geoNetworking = 0x8947

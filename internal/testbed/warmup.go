@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"cpsd/internal/medium"
+	"cpsd/internal/testbed/medium"
 	"cpsd/ocb"
 )
 

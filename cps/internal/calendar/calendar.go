@@ -5,7 +5,7 @@ package calendar
 import (
 	"time"
 
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

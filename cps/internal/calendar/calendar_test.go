@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

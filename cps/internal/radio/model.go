@@ -7,7 +7,7 @@ package radio
 import (
 	"math"
 
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

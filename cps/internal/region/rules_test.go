@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cpsd/cps/internal/radio"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 

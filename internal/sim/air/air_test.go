@@ -10,10 +10,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"cpsd/internal/channel"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/channel"
+	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/sim/traffic"
 	"cpsd/internal/sim/world"
-	"cpsd/internal/traffic"
 	"cpsd/unit"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/channel"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/channel"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )

@@ -3,7 +3,7 @@ package air
 import (
 	"time"
 
-	"cpsd/internal/channel"
+	"cpsd/internal/phy/channel"
 	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )

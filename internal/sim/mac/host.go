@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/ofdm"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/internal/sim/air"
 	"cpsd/internal/sim/world"
 	"cpsd/unit"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/channel"
+	"cpsd/internal/phy/channel"
 	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )

@@ -9,8 +9,8 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/sim/air"
+	"cpsd/internal/sim/traffic"
 	"cpsd/internal/sim/world"
-	"cpsd/internal/traffic"
 	"cpsd/unit"
 )
 

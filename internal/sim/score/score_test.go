@@ -13,8 +13,8 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/sim/air"
+	"cpsd/internal/sim/traffic"
 	"cpsd/internal/sim/world"
-	"cpsd/internal/traffic"
 )
 
 const period, airtime = 100 * time.Millisecond, 2 * time.Millisecond

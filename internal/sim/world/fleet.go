@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"cpsd/internal/traffic"
+	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
 

@@ -1,0 +1,70 @@
+package manual_test
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/alecthomas/kong"
+
+	"cpsd/internal/cli/manual"
+)
+
+type grammar struct {
+	Socket string `help:"It's a [path]. Not this."`
+	Run    struct {
+		MAC    string `enum:"cps,dcc" default:"cps" help:".so /etc/passwd"`
+		JSON   bool   `help:"Within 5 µs."`
+		Secret bool   `hidden:""`
+		File   string `arg:"" optional:"" help:"The trace."`
+	} `cmd:"" help:"Run it."`
+	Rest struct{} `cmd:"" help:"Do not."`
+}
+
+func generate(t *testing.T, args ...string) (text string, exited bool) {
+	t.Helper()
+	var out strings.Builder
+	parser := kong.Must(new(grammar), kong.Name("cpssim"), manual.Option(), kong.Writers(&out, &out), kong.Exit(func(int) { exited = true }))
+	if _, err := parser.Parse(args); err != nil && !exited {
+		return err.Error(), false
+	}
+	return out.String(), exited
+}
+
+func TestOnlyTheFlagGenerates(t *testing.T) {
+	if text, exited := generate(t, "run"); exited || text != "" {
+		t.Errorf("a plain command printed %q", text)
+	}
+	if text, exited := generate(t, "run", "--generate=csh"); exited || !strings.Contains(text, "fish") {
+		t.Errorf("an unknown shell gave %q", text)
+	}
+}
+
+func TestEveryFormatHasTheVisibleGrammar(t *testing.T) {
+	for format, words := range map[string][]string{
+		"man":  {".TH CPSSIM 1", `\-\-json`, "\n\\&.so /etc/passwd", `5 \[u00B5]s`, "The trace.", "Do not."},
+		"zsh":  {`'--socket=[It'\''s a \[path\]]: :_files'`, "(run rest)", ":(cps dcc)"},
+		"fish": {`-l socket -r -d 'It\'s a [path]'`, "-a rest", "-l mac -x -a 'cps dcc'"},
+	} {
+		text, _ := generate(t, "--generate", format)
+		for _, word := range words {
+			if !strings.Contains(text, word) || strings.Contains(text, "secret") {
+				t.Errorf("%s lacks %q, or shows a hidden flag:\n%s", format, word, text)
+			}
+		}
+	}
+}
+
+func TestBashCompletes(t *testing.T) {
+	script, _ := generate(t, "--generate=bash")
+	const press = `COMP_WORDS=(cpssim "$@") COMP_CWORD=$#; _cpssim cpssim "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}"`
+	for line, want := range map[string]string{
+		"": "run rest", "ru": "run", "--so": "--socket", "--socket ": "", "--socket x re": "rest",
+		"run --j": "--json", "run --mac ": "cps dcc", "run --mac = d": "dcc", "run ": "", "rest --": "--help --socket",
+	} {
+		got, err := exec.Command("bash", append([]string{"-c", script + press, "bash"}, strings.Split(line, " ")...)...).CombinedOutput()
+		if err != nil || string(got) != want {
+			t.Errorf("after %q bash offers %q (%v), want %q", line, got, err, want)
+		}
+	}
+}

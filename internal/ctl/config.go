@@ -1,0 +1,36 @@
+package ctl
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"cpsd/internal/daemon/config"
+)
+
+type checkConfigCommand struct {
+	File string `arg:"" optional:"" help:"The file to check: ${config} if none is named." default:"${config}"`
+}
+
+func (c *checkConfigCommand) Run(in *invocation) error {
+	cfg, err := config.Load(c.File)
+	if err != nil {
+		return err
+	}
+	// The key file is rightly closed to most users who would check a configuration.
+	if _, err := cfg.Keys(); errors.Is(err, fs.ErrPermission) {
+		in.complain(fmt.Errorf("the keys were not checked, since this user cannot read %s", cfg.Security.KeyFile))
+	} else if err != nil {
+		return err
+	}
+	_, err = io.WriteString(in.out, cfg.TOML())
+	return err
+}
+
+type defaultConfigCommand struct{}
+
+func (defaultConfigCommand) Run(in *invocation) error {
+	_, err := io.WriteString(in.out, config.DefaultFile)
+	return err
+}

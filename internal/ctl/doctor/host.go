@@ -1,0 +1,107 @@
+package doctor
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"cpsd/internal/cli/format"
+	"cpsd/internal/daemon/control"
+	"cpsd/tdma"
+)
+
+// missingCapabilities returns those that cpsd cannot do without, and this process lacks.
+func missingCapabilities() []string {
+	var sets [2]unix.CapUserData // left empty if the kernel will not say
+	_ = unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0])
+	var missing []string
+	if sets[0].Effective&(1<<unix.CAP_NET_ADMIN) == 0 {
+		missing = append(missing, "CAP_NET_ADMIN")
+	}
+	if sets[0].Effective&(1<<unix.CAP_NET_RAW) == 0 {
+		missing = append(missing, "CAP_NET_RAW")
+	}
+	return missing
+}
+
+func (p *patient) privileges() Finding {
+	const check, tun = "privileges", "/dev/net/tun"
+	missing := strings.Join(missingCapabilities(), " and ")
+	switch _, err := os.Stat(tun); {
+	case p.daemon != nil:
+		return Finding{OK, check, "the running daemon has those that it needs", ""}
+	case missing != "" && os.Geteuid() == 0:
+		return Finding{Fail, check, "even root lacks " + missing + " here", "run cpsd outside this container, or grant them to it"}
+	case err != nil:
+		return Finding{Fail, check, "there is no " + tun + ", so the TAP device cannot be made", `run "modprobe tun", or pass the device into the container`}
+	case missing != "":
+		return Finding{Warn, check, "this user lacks " + missing, "start cpsd by its unit, which grants them, or with sudo"}
+	}
+	return Finding{OK, check, "this user has CAP_NET_ADMIN and CAP_NET_RAW", ""}
+}
+
+func (p *patient) clock() Finding {
+	const (
+		check = "clock"
+		cure  = `keep it with chrony, from the receiver's PPS or by PTP or NTP on a wired LAN, and see "chronyc tracking"; where all nodes share one clock, set clock.trust`
+	)
+	kernel, err := tdma.ReadKernelClock()
+	limit := format.Duration(control.SecondsOf(p.cfg.Clock.MaxError))
+	estimate := format.Duration(control.SecondsOf(kernel.Error))
+	switch {
+	case p.cfg.Clock.Trust:
+		return Finding{OK, check, "it is not checked, since clock.trust is set", ""}
+	case err != nil:
+		return Finding{Warn, check, "cannot ask the kernel how good it is: " + err.Error(), "run doctor where adjtimex is allowed"}
+	case kernel.Abandoned:
+		return p.scheduleFault(check, "no program keeps the system clock, or it has just been set", cure)
+	case kernel.Error > p.cfg.Clock.MaxError:
+		return p.scheduleFault(check, fmt.Sprintf("it may be %s off, and clock.max_error is %s", estimate, limit), cure)
+	}
+	return Finding{OK, check, fmt.Sprintf("its estimated error is %s, and %s is allowed", estimate, limit), ""}
+}
+
+// enoughWakes show a share of one in a hundred, and take a second of default slots.
+const enoughWakes = 400
+
+func (p *patient) wakes() Finding {
+	timing := p.cfg.Timing()
+	guard := tdma.Guard
+	if timing.Check() == nil {
+		guard = timing.Slot - timing.Access() - timing.Airtime(timing.MTU())
+	}
+	guard *= time.Duration(p.cfg.Testbed.Stretch)
+	if p.daemon != nil && p.daemon.Lateness.Count >= enoughWakes {
+		return p.judgeWakes(fmt.Sprintf("the daemon's %d", p.daemon.Lateness.Count), p.daemon.Lateness, guard, p.daemon.Clock.RealTime)
+	}
+	h, demoted := tdma.MeasureWakes(enoughWakes, 2500*time.Microsecond)
+	return p.judgeWakes(fmt.Sprintf("%d trial", enoughWakes), control.NewHistogram(h.Bounds, h.Counts, h.Sum, h.Max), guard, demoted == nil)
+}
+
+// judgeWakes takes the guard time as the histogram's nearest bound.
+func (p *patient) judgeWakes(whose string, lateness control.Histogram, guard time.Duration, realTime bool) Finding {
+	const check = "wake-up"
+	var nearest control.Bucket
+	for _, b := range slices.Backward(lateness.Buckets) {
+		if nearest.UpTo == 0 || (b.UpTo.Duration()-guard).Abs() <= (nearest.UpTo.Duration()-guard).Abs() {
+			nearest = b
+		}
+	}
+	share := float64(nearest.Count) / float64(lateness.Count)
+	detail := fmt.Sprintf("%s of %s wakes were within %s, and the worst took %s; a full slot has a guard time of %s",
+		format.Percent(share), whose, format.Duration(nearest.UpTo), format.Duration(lateness.Max), format.Duration(control.SecondsOf(guard)))
+	const cure = `a late wake skips its slot: lengthen schedule.slot or send shorter frames, set the "performance" governor, forbid deep sleep states, and avoid virtual machines`
+	switch {
+	case share >= 0.99:
+		return Finding{OK, check, detail, ""}
+	case !realTime:
+		return Finding{Warn, check, detail + "; this was without real-time priority", "measure again with sudo, and start cpsd by its unit or with CAP_SYS_NICE"}
+	case share >= 0.5:
+		return Finding{Warn, check, detail, cure}
+	}
+	return p.scheduleFault(check, detail, cure)
+}

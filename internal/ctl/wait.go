@@ -1,0 +1,70 @@
+package ctl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"cpsd/internal/daemon/control"
+)
+
+type waitCommand struct {
+	Timeout   time.Duration `help:"Give up after this time, and say why. 0 waits for ever." default:"30s" placeholder:"30s"`
+	Neighbors uint          `help:"Wait also until the node knows this many vehicles." placeholder:"N"`
+	JSON      bool          `help:"Print the last status as one JSON object."`
+}
+
+func (c *waitCommand) Validate() error {
+	if c.Timeout < 0 {
+		return errors.New("--timeout cannot be negative")
+	}
+	return nil
+}
+
+func (c *waitCommand) Run(ctx context.Context, in *invocation) error {
+	ctx, cancel := limited(ctx, c.Timeout)
+	defer cancel()
+	client, start := in.client(), time.Now()
+	var last *control.Status
+	obstacle := fmt.Errorf("cpsd does not answer on %s", client.Socket)
+	for obstacle != nil && ctx.Err() == nil {
+		switch status, err := client.Status(ctx); {
+		case err == nil:
+			last, obstacle = &status, c.obstacle(&status)
+		case ctx.Err() == nil:
+			last, obstacle = nil, err
+		}
+		if obstacle != nil {
+			time.Sleep(100 * time.Millisecond)
+		}
+	}
+	if c.JSON && last != nil {
+		if err := writeJSON(in.out, last); err != nil {
+			return err
+		}
+	}
+	if obstacle != nil {
+		return fmt.Errorf("gave up after %v: %w", time.Since(start).Round(100*time.Millisecond), obstacle)
+	}
+	return nil
+}
+
+func (c *waitCommand) obstacle(s *control.Status) error {
+	switch {
+	case s.State != control.Sending && len(s.Problems) > 0:
+		return fmt.Errorf("the node is not sending in its slots: %s", withCure(s.Problems[0].Detail, s.Problems[0].Cure))
+	case s.State != control.Sending:
+		return errors.New("the node is not sending in its slots")
+	case uint(s.Schedule.Known) < c.Neighbors:
+		return fmt.Errorf(`the node knows %d of the %d vehicles: "cpsctl doctor" may say why`, s.Schedule.Known, c.Neighbors)
+	}
+	return nil
+}
+
+func withCure(detail, cure string) string {
+	if cure == "" {
+		return detail
+	}
+	return detail + "; " + cure
+}

@@ -1,0 +1,171 @@
+// Package config owns cpsd's configuration file: its keys, their defaults and
+// limits, which of them a reload can change, and what to tell a user who gets
+// one wrong.
+package config
+
+import (
+	_ "embed" // for the default file
+	"log/slog"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/phy/ofdm"
+	"cpsd/ocb"
+	"cpsd/tdma"
+	"cpsd/unit"
+)
+
+// DefaultPath is where the package installs the configuration.
+const DefaultPath = "/etc/cpsd/cpsd.toml"
+
+// DefaultFile is the commented default file.
+//
+//go:embed cpsd.toml
+var DefaultFile string
+
+// A MAC is the way in which frames get onto the air.
+type MAC string
+
+// The MACs.
+const (
+	CPS  MAC = "cps"  // in the slots that the node holds
+	CSMA MAC = "csma" // at once, as plain 802.11p
+)
+
+// A Fallback is what a node does while it cannot keep to the schedule.
+type Fallback string
+
+// The fallbacks.
+const (
+	FallbackSilent Fallback = "silent"
+	FallbackCSMA   Fallback = "csma"
+)
+
+// A SendPath is the way in which frames are handed to the card.
+type SendPath string
+
+// The send paths.
+const (
+	PathAuto   SendPath = "auto"   // by what the wiphy offers
+	PathOCB    SendPath = "ocb"    // an interface in OCB mode
+	PathInject SendPath = "inject" // injection on a monitor interface
+)
+
+// A LogFormat is the form of the log's lines.
+type LogFormat string
+
+// The log formats.
+const (
+	LogText LogFormat = "text"
+	LogJSON LogFormat = "json"
+)
+
+// Config is the configuration in effect. The default file describes each key.
+type Config struct {
+	Version   int
+	Interface string
+	Frequency unit.MHz
+	MAC       MAC
+	Fallback  Fallback
+
+	Radio struct {
+		Width    unit.MHz
+		Rate     unit.Mbps
+		Power    unit.DBm
+		SendPath SendPath
+		// ControlInterface is the second radio, for beacons, or empty.
+		ControlInterface string
+		ControlFrequency unit.MHz
+	}
+	Schedule struct {
+		Election cps.Election
+		Target   float64
+		Range    unit.Metres
+		Slot     time.Duration
+	}
+	TAP   struct{ Name string }
+	Queue struct {
+		Length  int
+		MaxAge  time.Duration
+		Replace bool
+	}
+	Position struct {
+		// Fixed is nil where the position comes from gpsd.
+		Fixed        *cps.Position
+		GPSD, Device string
+		Coast        time.Duration
+	}
+	Clock struct {
+		Trust bool
+		// Offset is added to the system clock.
+		Offset time.Duration
+		// MaxError bounds the kernel's error estimate, and Tolerance the
+		// disagreement with neighbours.
+		MaxError, Tolerance time.Duration
+	}
+	Control struct{ Socket, Group string }
+	Metrics struct{ Listen string }
+	// Security.KeyFile is read by Keys.
+	Security struct{ KeyFile string }
+	Log      struct {
+		Level  slog.Level
+		Format LogFormat
+	}
+	Testbed struct {
+		// Stretch is how many times slower than the system clock the protocol's
+		// time runs: slots, airtime and all.
+		Stretch int
+		// Airtime says that a medium gives the frames of hwsim radios their airtime.
+		Airtime bool
+	}
+}
+
+// Default returns the configuration of the default file.
+func Default() Config {
+	core := cps.DefaultConfig()
+	c := Config{Version: formatVersion, Interface: "wlan0", Frequency: core.Frequency, MAC: CPS, Fallback: FallbackSilent}
+	c.Radio.Width, c.Radio.Rate, c.Radio.Power, c.Radio.SendPath = core.Width, core.Rate, 18, PathAuto
+	c.Schedule.Election, c.Schedule.Slot = core.Election, core.Slot
+	c.Schedule.Target, c.Schedule.Range = core.Requirement.Target, core.Requirement.Range
+	c.TAP.Name = "cps0"
+	c.Queue.Length, c.Queue.MaxAge = 64, time.Second
+	c.Position.GPSD, c.Position.Coast = "127.0.0.1:2947", core.Coast
+	c.Clock.MaxError, c.Clock.Tolerance = 100*time.Microsecond, core.ClockTolerance
+	c.Control.Socket = "/run/cpsd/control.sock"
+	c.Log.Level, c.Log.Format = slog.LevelInfo, LogText
+	c.Testbed.Stretch = 1
+	return c
+}
+
+// Mode returns the channel's width and rate.
+func (c *Config) Mode() ofdm.Mode { return ofdm.Mode{Width: c.Radio.Width, Rate: c.Radio.Rate} }
+
+// Radios returns the configuration of the data radio, and then of the control radio, if any.
+func (c *Config) Radios() []ocb.Config {
+	data := ocb.Config{Interface: c.Interface, Frequency: c.Frequency, Width: c.Radio.Width, Rate: c.Radio.Rate, Power: c.Radio.Power}
+	if c.Radio.SendPath != PathAuto {
+		data.Path = ocb.Path(c.Radio.SendPath)
+	}
+	if c.Radio.ControlInterface == "" {
+		return []ocb.Config{data}
+	}
+	control := data
+	control.Interface, control.Frequency = c.Radio.ControlInterface, c.Radio.ControlFrequency
+	return []ocb.Config{data, control}
+}
+
+// Timing returns what decides how much fits in a slot.
+func (c *Config) Timing() tdma.Timing {
+	return tdma.Timing{Slot: c.Schedule.Slot, Width: c.Radio.Width, Rate: c.Radio.Rate}
+}
+
+// Core returns the core's configuration, but for its Address and Seed.
+func (c *Config) Core() cps.Config {
+	core := cps.DefaultConfig()
+	core.Requirement = cps.Requirement{Target: c.Schedule.Target, Range: c.Schedule.Range}
+	core.Election, core.Slot = c.Schedule.Election, c.Schedule.Slot
+	core.Frequency, core.Width, core.Rate = c.Frequency, c.Radio.Width, c.Radio.Rate
+	core.ControlRadio = c.Radio.ControlInterface != ""
+	core.Coast, core.ClockTolerance = c.Position.Coast, c.Clock.Tolerance
+	return core
+}

@@ -1,0 +1,123 @@
+// Package report owns the presentation of simulated runs side by side: a table,
+// CSV, plots, and a page that holds them all with a map that plays back.
+package report
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"cpsd/internal/cli/textfile"
+	"cpsd/internal/sim"
+)
+
+// A Column is one figure of a result.
+type Column struct {
+	// Key is its name in cpssim run --json. Of a distribution it is the mean.
+	Key    string
+	Title  string
+	Digits int
+	Of     func(*sim.Result) float64
+}
+
+// Format writes a value with the column's decimals.
+func (c Column) Format(v float64) string { return strconv.FormatFloat(v, 'f', c.Digits, 64) }
+
+// The columns.
+var (
+	PDR          = Column{"pdr", "Delivery ratio", 3, func(r *sim.Result) float64 { return r.PDR }}
+	LinksOK      = Column{"links_ok", "Links at target", 3, func(r *sim.Result) float64 { return r.LinksOK }}
+	WorstBin     = Column{"worst_bin", "Worst distance", 3, func(r *sim.Result) float64 { return r.WorstBin }}
+	DeliveredHz  = Column{"delivered_hz", "Delivered a second", 2, func(r *sim.Result) float64 { return r.DeliveredHz }}
+	SentHz       = Column{"sent_hz", "Sent a second", 2, func(r *sim.Result) float64 { return r.SentHz }}
+	SentHzP5     = Column{"sent_hz_p5", "Sent, 5th percentile", 2, func(r *sim.Result) float64 { return r.SentHzP5 }}
+	GapP99       = Column{"gap_p99_ms", "Gap, 99th percentile", 0, func(r *sim.Result) float64 { return r.GapP99MS }}
+	Concurrency  = Column{"concurrency", "On the air at once", 1, func(r *sim.Result) float64 { return r.Concurrency.Mean }}
+	Throughput   = Column{"throughput", "Received in a slot", 1, func(r *sim.Result) float64 { return r.Throughput.Mean }}
+	Delay        = Column{"delay_ms", "Mean delay", 1, func(r *sim.Result) float64 { return r.DelayMS.Mean }}
+	RepeatDelay  = Column{"delay_with_repeats_ms", "Delay with repeats", 0, func(r *sim.Result) float64 { return r.DelayWithRepeatsMS.Mean }}
+	FreshShare   = Column{"fresh_share", "Fresh frames", 3, func(r *sim.Result) float64 { return r.FreshShare }}
+	ControlShare = Column{"control_share", "Airtime for control", 3, func(r *sim.Result) float64 { return r.ControlShare }}
+)
+
+// MainColumns returns those that judge a MAC, and fit a terminal.
+func MainColumns() []Column {
+	return []Column{PDR, LinksOK, WorstBin, DeliveredHz, SentHzP5, GapP99}
+}
+
+// AllColumns returns those of a CSV file.
+func AllColumns() []Column {
+	return append(MainColumns(), SentHz, Concurrency, Throughput, Delay, RepeatDelay, FreshShare, ControlShare)
+}
+
+// A Table is rows of cells, the first of which is the header.
+type Table [][]string
+
+// WriteText writes it aligned, for a terminal.
+func (t Table) WriteText(w io.Writer) error {
+	var text strings.Builder
+	for _, row := range t {
+		for i, cell := range row {
+			if i > 0 {
+				text.WriteByte('\t')
+			}
+			text.WriteString(textfile.Printable(cell))
+		}
+		text.WriteByte('\n')
+	}
+	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if _, err := io.WriteString(aligned, text.String()); err != nil {
+		return err
+	}
+	return aligned.Flush()
+}
+
+// WriteCSV puts an apostrophe before text that a spreadsheet would run as a formula.
+func (t Table) WriteCSV(w io.Writer) error {
+	rows := make([][]string, len(t))
+	for i, row := range t {
+		for _, cell := range row {
+			if _, err := strconv.ParseFloat(cell, 64); err != nil && strings.IndexAny(cell, "=+-@\t\r") == 0 {
+				cell = "'" + cell
+			}
+			rows[i] = append(rows[i], cell)
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// A Run is one MAC's result, and what its Recorder saw.
+type Run struct {
+	sim.Result
+	Clips []Clip
+}
+
+// A Comparison is one or more runs that differ only in their MAC.
+type Comparison []Run
+
+// Summary returns the table for people.
+func (c Comparison) Summary() Table {
+	return c.table(append(MainColumns(), Concurrency, Throughput, Delay), Column.Format)
+}
+
+// Figures returns every column in full.
+func (c Comparison) Figures() Table {
+	return c.table(AllColumns(), func(_ Column, v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
+}
+
+func (c Comparison) table(columns []Column, format func(Column, float64) string) Table {
+	t := Table{{"mac"}}
+	for _, column := range columns {
+		t[0] = append(t[0], column.Key)
+	}
+	for i := range c {
+		row := []string{c[i].Settings.Name()}
+		for _, column := range columns {
+			row = append(row, format(column, column.Of(&c[i].Result)))
+		}
+		t = append(t, row)
+	}
+	return t
+}

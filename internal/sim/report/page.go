@@ -1,0 +1,103 @@
+package report
+
+import (
+	"embed"
+	"encoding/base64"
+	"encoding/json"
+	"html/template"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"cpsd/internal/cli/version"
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/chart"
+	"cpsd/unit"
+)
+
+//go:embed page.html
+var pageFiles embed.FS
+
+//go:embed page.css
+var style template.CSS
+
+//go:embed map.js
+var script template.JS
+
+// promisedLinks is the share of links that must meet the target for the page to say that it holds.
+const promisedLinks = 0.99
+
+type page struct {
+	Title, Version, SettingsJSON string
+	Settings                     sim.Settings
+	Vehicles                     int
+	Seconds, TargetPercent       float64
+	Style                        template.CSS
+	Script                       template.JS
+	CSV                          template.URL
+	Columns                      []Column
+	Rows                         []pageRow
+	Plots                        []pagePlot
+	Films                        []film
+}
+
+type pageRow struct {
+	chart.Key
+	Holds bool
+	Cells []string
+}
+
+type pagePlot struct {
+	Name, Caption string
+	SVG           template.HTML
+	Link          template.URL
+}
+
+type film struct {
+	Name   string       `json:"name"`
+	Colour chart.Colour `json:"colour"`
+	SlotMS float64      `json:"slot_ms"`
+	Range  unit.Metres  `json:"range_m"`
+	Clips  []Clip       `json:"clips"`
+}
+
+func dataURL(mediaType, content string) template.URL {
+	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString([]byte(content))) //nolint:gosec // base64 holds no markup
+}
+
+// WriteHTML writes the report: one page that needs no other file and no network.
+func (c Comparison) WriteHTML(w io.Writer) error {
+	layout, err := template.ParseFS(pageFiles, "page.html")
+	if err != nil {
+		return err
+	}
+	var csv strings.Builder
+	if err := c.Figures().WriteCSV(&csv); err != nil {
+		return err
+	}
+	s := c[0].Settings
+	settings, err := json.MarshalIndent(s, "", "  ")
+	if err != nil {
+		return err
+	}
+	p := page{
+		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
+		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
+		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
+		Columns: append(MainColumns(), Concurrency, Throughput, Delay),
+	}
+	if s.Trace+s.SUMO != "" {
+		p.Title = filepath.Base(p.Title)
+	}
+	for i, row := range c.table(p.Columns, Column.Format)[1:] {
+		key := Key(c[i].Settings)
+		holds := c[i].Links > 0 && c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target
+		p.Rows = append(p.Rows, pageRow{key, holds, row[1:]})
+		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...)})
+	}
+	for _, plot := range c.Plots() {
+		svg := template.HTML(plot.SVG) //nolint:gosec // chart escapes all text
+		p.Plots = append(p.Plots, pagePlot{plot.Name, plot.Caption, svg, dataURL("image/svg+xml", plot.SVG)})
+	}
+	return layout.Execute(w, p)
+}

@@ -1,0 +1,110 @@
+package sweep
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+
+	"cpsd/internal/cli/version"
+	"cpsd/internal/sim"
+)
+
+// formatVersion is that of plans, jobs and records. It changes when a field is
+// removed or changes its meaning, and not when one is added.
+const formatVersion = 1
+
+func checkVersion(found int) error {
+	if found != formatVersion {
+		return fmt.Errorf("it has version %d, and this cpssim reads version %d: use the cpssim that wrote it", found, formatVersion)
+	}
+	return nil
+}
+
+// A Job is one run, with all that another machine needs to repeat it.
+type Job struct {
+	Version  int          `json:"version"`
+	Settings sim.Settings `json:"settings"`
+	// Input is the SHA-256 of the trace or SUMO configuration, if there is one.
+	Input string `json:"input,omitempty"`
+
+	name string
+}
+
+// A key is the same for jobs that must give the same result.
+type key [sha256.Size]byte
+
+// key is worked out afresh and never stored, so that it survives new settings.
+// Traffic counts by its content, and not by where it lay.
+func (j Job) key() key {
+	s := j.Settings
+	s.Trace, s.SUMO = "", ""
+	text, _ := json.Marshal(s) // checked settings hold nothing that JSON cannot
+	return sha256.Sum256(append(text, j.Input...))
+}
+
+func digest(path string) (string, error) {
+	if info, err := os.Stat(path); err != nil {
+		return "", fmt.Errorf("cannot read the traffic: %w", err)
+	} else if !info.Mode().IsRegular() {
+		return "", fmt.Errorf("%s is no plain file, and each run must read it afresh: save the traffic in one", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return "", fmt.Errorf("cannot read the traffic: %w", err)
+	}
+	defer f.Close()
+	h := sha256.New()
+	_, err = io.Copy(h, f)
+	return hex.EncodeToString(h.Sum(nil)), err
+}
+
+// A record is one line of a results file.
+type record struct {
+	Version int    `json:"version"`
+	Build   string `json:"build"`
+	Input   string `json:"input,omitempty"`
+	// Result is what cpssim run --json prints.
+	Result json.RawMessage `json:"result"`
+}
+
+// run returns the job's line for a results file.
+func (j Job) run(ctx context.Context) ([]byte, error) {
+	if path := j.Settings.Trace + j.Settings.SUMO; path != "" {
+		if found, err := digest(path); err != nil {
+			return nil, err
+		} else if found != j.Input {
+			return nil, fmt.Errorf("%s is not the file that the sweep was planned with: copy that one here, or plan again", path)
+		}
+	}
+	result, err := j.Settings.Run(ctx, sim.Options{})
+	if err != nil {
+		return nil, err
+	}
+	r := record{Version: formatVersion, Build: version.String(), Input: j.Input}
+	if r.Result, err = json.Marshal(result); err != nil {
+		return nil, err
+	}
+	line, err := json.Marshal(r)
+	return append(line, '\n'), err
+}
+
+// RunJob runs a job that was handed out, and writes its line of results.
+func RunJob(ctx context.Context, text string, w io.Writer) error {
+	j := Job{Settings: sim.Defaults()}
+	if err := json.Unmarshal([]byte(text), &j); err != nil {
+		return fmt.Errorf("not a job from a sweep's %s: %w", jobsFile, err)
+	}
+	if err := checkVersion(j.Version); err != nil {
+		return fmt.Errorf("the job: %w", err)
+	}
+	line, err := j.run(ctx)
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(line)
+	return err
+}

@@ -1,0 +1,122 @@
+package sweep
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/report"
+)
+
+// An Estimate is a figure's mean over seeds.
+type Estimate struct {
+	Mean float64 `json:"mean"`
+	// CI95 is half the width of its 95% confidence interval, by Student's t. One seed gives none.
+	CI95 *float64 `json:"ci95,omitempty"`
+}
+
+// Estimated returns a figure's estimate from one result or more.
+func Estimated(c report.Column, results []*sim.Result) Estimate {
+	values := make([]float64, len(results))
+	for i, r := range results {
+		values[i] = c.Of(r)
+	}
+	mean, deviation := stat.MeanStdDev(values, nil)
+	e := Estimate{Mean: sixDecimals(mean)}
+	if n := float64(len(values)); n > 1 {
+		e.CI95 = new(sixDecimals(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)))
+	}
+	return e
+}
+
+func sixDecimals(v float64) float64 { return math.Round(v*1e6) / 1e6 }
+
+// Format writes the estimate with a column's decimals.
+func (e Estimate) Format(c report.Column) string {
+	if e.CI95 == nil {
+		return c.Format(e.Mean)
+	}
+	return c.Format(e.Mean) + " ±" + c.Format(*e.CI95)
+}
+
+// A Summary is a sweep's figures so far.
+type Summary struct {
+	Version int `json:"version"`
+	// Varied names the axes.
+	Varied []string `json:"varied"`
+	// Missing counts the runs that are yet to be done.
+	Missing int   `json:"missing"`
+	Rows    []Row `json:"rows"`
+}
+
+// A Row is a cell's figures, by the names of report.AllColumns. It has none without a seed.
+type Row struct {
+	Values  []string            `json:"values"`
+	Seeds   int                 `json:"seeds"`
+	Figures map[string]Estimate `json:"figures"`
+}
+
+// Summarise estimates every figure of every cell of a plan.
+func (s *Store) Summarise(p Plan, cells []Cell) Summary {
+	sum := Summary{Version: formatVersion, Varied: []string{}, Missing: len(s.Pending(cells))}
+	for _, a := range p.Axes {
+		sum.Varied = append(sum.Varied, a.Flag)
+	}
+	for _, c := range cells {
+		results := s.Results(c)
+		row := Row{c.Values, len(results), map[string]Estimate{}}
+		for _, column := range report.AllColumns() {
+			if len(results) > 0 {
+				row.Figures[column.Key] = Estimated(column, results)
+			}
+		}
+		sum.Rows = append(sum.Rows, row)
+	}
+	return sum
+}
+
+// frame returns the columns that say what each row is.
+func (s Summary) frame() report.Table {
+	t := report.Table{append(append([]string{}, s.Varied...), "seeds")}
+	for _, r := range s.Rows {
+		t = append(t, append(append([]string{}, r.Values...), strconv.Itoa(r.Seeds)))
+	}
+	return t
+}
+
+// Brief returns the table for people.
+func (s Summary) Brief() report.Table {
+	t := s.frame()
+	for _, c := range report.MainColumns() {
+		t[0] = append(t[0], c.Key)
+		for i, r := range s.Rows {
+			cell := "-"
+			if e, ok := r.Figures[c.Key]; ok {
+				cell = e.Format(c)
+			}
+			t[i+1] = append(t[i+1], cell)
+		}
+	}
+	return t
+}
+
+// Figures returns every mean and interval in a column of its own.
+func (s Summary) Figures() report.Table {
+	t := s.frame()
+	for _, c := range report.AllColumns() {
+		t[0] = append(t[0], c.Key, c.Key+"_ci95")
+		for i, r := range s.Rows {
+			var mean, interval string
+			if e, ok := r.Figures[c.Key]; ok {
+				if mean = strconv.FormatFloat(e.Mean, 'f', -1, 64); e.CI95 != nil {
+					interval = strconv.FormatFloat(*e.CI95, 'f', -1, 64)
+				}
+			}
+			t[i+1] = append(t[i+1], mean, interval)
+		}
+	}
+	return t
+}

@@ -1,0 +1,67 @@
+package traffic
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"io"
+
+	"cpsd/internal/cli/textfile"
+)
+
+// maxTagBytes bounds one tag, comment or run of text, which the XML decoder holds whole.
+const maxTagBytes = 1 << 20
+
+var gzipMagic = []byte{0x1f, 0x8b}
+
+// decode returns a trace's text as UTF-8. It goes by content, since names lie.
+func decode(r io.Reader) (io.Reader, error) {
+	in := bufio.NewReader(r)
+	if head, _ := in.Peek(len(gzipMagic)); bytes.Equal(head, gzipMagic) {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, fmt.Errorf("the gzip file is cut short or damaged: %w", err)
+		}
+		in = bufio.NewReader(unzipped)
+	}
+	return textfile.NewReader(in), nil
+}
+
+// A tagLimiter fails a decoder that reads too much for one token.
+type tagLimiter struct {
+	r    *bufio.Reader
+	left int
+	// These count what was read past the decoder.
+	skippedLines int
+	skippedBytes int64
+}
+
+var errLongTag = fmt.Errorf("a tag, comment or run of text is longer than the limit of %d MiB: is this a trace?", maxTagBytes>>20)
+
+func newTagLimiter(r io.Reader) *tagLimiter { return &tagLimiter{r: bufio.NewReaderSize(r, 64<<10)} }
+
+func (l *tagLimiter) renew() { l.left = maxTagBytes }
+
+// ReadByte is all that encoding/xml calls, of a reader that has it.
+func (l *tagLimiter) ReadByte() (byte, error) {
+	if l.left--; l.left < 0 {
+		return 0, errLongTag
+	}
+	return l.r.ReadByte()
+}
+
+func (l *tagLimiter) Read(p []byte) (int, error) { return l.r.Read(p) }
+
+// buffered returns the text that can be had without waiting.
+func (l *tagLimiter) buffered() []byte {
+	text, _ := l.r.Peek(l.r.Buffered()) // cannot fail
+	return text
+}
+
+// skip keeps n of the buffered bytes from the decoder.
+func (l *tagLimiter) skip(n int) {
+	l.skippedLines += bytes.Count(l.buffered()[:n], []byte{'\n'})
+	l.skippedBytes += int64(n)
+	_, _ = l.r.Discard(n) // cannot fail
+}

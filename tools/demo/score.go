@@ -1,0 +1,98 @@
+package main
+
+import (
+	"net/netip"
+	"time"
+
+	"cpsd/internal/testbed/loadgen"
+	"cpsd/internal/testbed/medium"
+	"cpsd/unit"
+)
+
+// A witness is one vehicle's application, and where it was.
+type witness struct {
+	address netip.Addr
+	place   func(time.Time) medium.Point
+	log     loadgen.Log
+}
+
+// A result scores one drive. Its times are the protocol's, not stretched.
+type result struct {
+	// PDR is the share of the frames offered on all links that arrived.
+	PDR float64 `json:"pdr"`
+	// LinksOK is the share of the links that meet the target.
+	LinksOK  float64 `json:"links_ok"`
+	Links    int     `json:"links"`
+	LinksMet int     `json:"links_met"`
+	// Delivered is the frames that arrive each second, on the mean link.
+	Delivered float64 `json:"delivered_hz"`
+	// WorstGap is the longest that any link went without a frame.
+	WorstGap float64 `json:"worst_gap_ms"`
+	Stretch  int     `json:"stretch"`
+}
+
+// A window selects frames by when their application made them.
+type window struct {
+	from, to unit.Instant
+	stretch  int
+	// least is how many frames a pair must have had in range to be a link.
+	least int
+}
+
+// A link is the fate of one sender's frames at one receiver, while it was in range.
+type link struct {
+	offered, received int
+	gap               time.Duration
+}
+
+func (w window) score(witnesses []witness) result {
+	r := result{Stretch: w.stretch}
+	var total link
+	for _, from := range witnesses {
+		for _, to := range witnesses {
+			l := w.link(from, to)
+			if from.address == to.address || l.offered < w.least {
+				continue
+			}
+			r.Links++
+			if float64(l.received) >= target*float64(l.offered) {
+				r.LinksMet++
+			}
+			total = link{total.offered + l.offered, total.received + l.received, max(total.gap, l.gap)}
+		}
+	}
+	if r.Links > 0 {
+		r.PDR = float64(total.received) / float64(total.offered)
+		r.LinksOK = float64(r.LinksMet) / float64(r.Links)
+		r.Delivered = float64(total.received*w.stretch) / float64(r.Links) / w.to.Sub(w.from).Seconds()
+		r.WorstGap = 1000 * total.gap.Seconds() / float64(w.stretch)
+	}
+	return r
+}
+
+func (w window) link(from, to witness) link {
+	arrived := map[int]unit.Instant{}
+	for _, h := range to.log.Heard {
+		if h.From == from.address {
+			arrived[h.Number] = h.At
+		}
+	}
+	var l link
+	var last unit.Instant // the latest arrival, or when the pair came into range
+	for number, made := range from.log.Sent {
+		if made < w.from || made >= w.to || from.place(made.Time()).Distance(to.place(made.Time())) > linkRange {
+			last = 0
+			continue
+		}
+		if last == 0 {
+			last = made
+		}
+		l.offered++
+		l.gap = max(l.gap, made.Sub(last))
+		if at, ok := arrived[number]; ok {
+			l.received++
+			l.gap, last = max(l.gap, at.Sub(last)), at
+		}
+	}
+	return l
+}

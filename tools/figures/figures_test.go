@@ -1,0 +1,98 @@
+package main
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/report"
+	"cpsd/internal/sim/sweep"
+)
+
+// inMiniature checks a plan's settings, and runs each on a few vehicles for a moment.
+func inMiniature(t *testing.T) func(sweep.Plan) (grid, error) {
+	t.Helper()
+	return func(plan sweep.Plan) (grid, error) {
+		plan.Inputs = map[string]string{}
+		for name := range strings.FieldsSeq("rural highway jam city stretch town interchange bologna berlin") {
+			plan.Inputs[name] = "-"
+		}
+		cells, err := plan.Cells()
+		var g grid
+		for _, cell := range cells {
+			p := point{values: cell.Values}
+			for _, job := range cell.Jobs {
+				s := job.Settings
+				s.Trace, s.RoadLength, s.Density, s.Warmup, s.Duration = "", 100, 60, 0, 500*time.Millisecond
+				r, err := s.Run(t.Context(), sim.Options{})
+				if err != nil {
+					return nil, err
+				}
+				p.results = append(p.results, &r)
+			}
+			g = append(g, p)
+		}
+		return g, err
+	}
+}
+
+func TestEveryFigureInTheDocsIsMadeAndEveryOneMadeIsShown(t *testing.T) {
+	l := newLab(inMiniature(t))
+	for _, s := range sections {
+		if err := l.do(s); err != nil {
+			t.Fatal(err)
+		}
+	}
+	var docs []byte
+	for _, path := range pages("../..") {
+		page, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		docs = append(docs, page...)
+	}
+	shown := map[string]bool{}
+	for _, m := range mark.FindAllSubmatch(docs, -1) {
+		shown[string(m[1])] = true
+	}
+	if diff := cmp.Diff(slices.Sorted(maps.Keys(l.notes)), slices.Sorted(maps.Keys(shown))); diff != "" {
+		t.Errorf("made (-) and shown (+):\n%s", diff)
+	}
+	for name := range l.pictures {
+		if !strings.Contains(string(docs), "figures/"+name+".svg") {
+			t.Errorf("no page shows the picture %s", name)
+		}
+	}
+}
+
+func TestFillingChangesOnlyItsOwnMarks(t *testing.T) {
+	l := newLab(nil)
+	l.table("a", 1, report.Table{{"x", "y"}, {"$1", "2"}})
+	const rest = " prose <!--figure b-->kept<!--end-->"
+	want := "<!--figure a-->\n\n| x | y |\n|---|--:|\n| $1 | 2 |\n\n<!--end-->" + rest
+	if got := string(l.fill([]byte("<!--figure a-->\nold\n<!--end-->" + rest))); got != want {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestOnlyChangesBeyondChanceAreBold(t *testing.T) {
+	with := func(rates ...float64) (p point) {
+		for _, hz := range rates {
+			r := new(sim.Result)
+			r.DeliveredHz = hz
+			p.results = append(p.results, r)
+		}
+		return p
+	}
+	// One more run falls within 2.776 × 0.1 × √1.2 = 0.304 of the mean.
+	base, columns := with(7.9, 7.9, 8, 8.1, 8.1), []report.Column{report.DeliveredHz}
+	if near, far := against(base, with(8.3), columns, "")[1], against(base, with(7.69), columns, "")[1]; near != "8.30" || far != "**7.69**" {
+		t.Errorf("got %s and %s", near, far)
+	}
+}

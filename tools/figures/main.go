@@ -1,0 +1,72 @@
+// Command figures owns the simulator's figures in the docs: which runs each
+// rests on, and how it is written. scripts/figures starts it in the checkout.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"cpsd/internal/sim/sweep"
+)
+
+// A section makes the runs of one part of the docs, and writes its figures in the lab's notes.
+type section struct {
+	name string
+	make func(*lab)
+}
+
+var sections = []section{
+	{"headline", headline},
+	{"slowed", slowed},
+	{"maps", realMaps},
+	{"adaptation", adaptation},
+	{"density", density},
+	{"errors", impairments},
+	{"tracking", tracking},
+	{"mechanisms", mechanisms},
+}
+
+type command struct {
+	Sections []string `arg:"" optional:"" enum:"headline,slowed,maps,adaptation,density,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
+	Results  string   `required:"" hidden:""`
+	Traffic  string   `required:"" hidden:""`
+	Jobs     uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`
+}
+
+func main() {
+	var c command
+	line := kong.Parse(&c, kong.Name("scripts/figures"),
+		kong.Description("Regenerates the simulator's figures in the docs. If it is interrupted, it goes on from there."))
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := c.run(ctx)
+	stop()
+	line.FatalIfErrorf(err)
+}
+
+func (c *command) run(ctx context.Context) error {
+	if err := os.MkdirAll(c.Results, 0o777); err != nil {
+		return err
+	}
+	store, err := sweep.Open(c.Results)
+	if err != nil {
+		return err
+	}
+	for _, s := range sections {
+		if len(c.Sections) > 0 && !slices.Contains(c.Sections, s.name) {
+			continue
+		}
+		l := newLab(c.runner(ctx, store, s.name))
+		if err := l.do(s); err != nil {
+			return err
+		}
+		if err := l.publish("."); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"fmt"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/probe"
+	"cpsd/internal/sim/report"
+)
+
+// papersFigures notes what the paper plots or states. The city is the scenario most like its own.
+func papersFigures(l *lab, g grid) {
+	percentile := func(title string, p int) report.Column {
+		return report.Column{Title: title, Digits: 3, Of: func(r *sim.Result) float64 { return r.Reliability.Percentile(p) }}
+	}
+	columns := []report.Column{
+		percentile("Worst link", 0), percentile("1st percentile", 1), percentile("Median link", 50),
+		report.Concurrency, report.Throughput, report.Delay, report.RepeatDelay,
+	}
+	t := header(columns, "MAC")
+	for _, p := range g.where("city") {
+		t = append(t, p.cells(columns, macName(p.values[1])))
+	}
+	l.table("papers-four", 1, t)
+
+	columns = []report.Column{
+		ofCore("Median saving, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(50) }),
+		ofCore("Greatest, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(100) }),
+	}
+	t = header(columns, "Traffic")
+	for _, p := range g.where("onama") {
+		t = append(t, p.cells(columns, p.values[0]))
+	}
+	l.table("set-cover", 1, t)
+
+	city := func(mac string) *sim.Result { return g.one("city", mac) }
+	for _, mac := range []string{"claims", "onama", "ocps", "amac", "vddcp"} {
+		l.figure(mac+"-links", "%.1f%%", 100*city(mac).LinksOK)
+	}
+	for _, mac := range []string{"claims", "onama"} {
+		l.figure(mac+"-concurrency", "%.0f%%", 100*city(mac).Concurrency.Mean/city("iorder").Concurrency.Mean)
+		l.figure(mac+"-throughput", "%.0f%%", 100*city(mac).Throughput.Mean/city("80211p").Throughput.Mean)
+	}
+	for _, mac := range []string{"80211p", "dcc"} {
+		l.figure(mac+"-city", "%.0f%%", 100*city(mac).PDR)
+		l.figure(mac+"-jam", "%.0f%%", 100*g.one("jam", mac).PDR)
+	}
+	l.figure("control-share", "%.0f%%", 100*city("onama").ControlShare)
+	l.figure("cover-median", "%.0f%%", 100*city("onama").Core.SetCoverSaving.Percentile(50))
+}
+
+func correlation(l *lab, g grid) {
+	t := report.Table{nil}
+	for _, mac := range []string{"onama", "claims", "80211p"} {
+		for _, scenario := range []string{"highway", "city"} {
+			t[0] = []string{"MAC", "Traffic"}
+			row, c := []string{macName(mac), scenario}, g.one(scenario, mac).Correlation
+			for _, s := range c.Spatial {
+				if d := s.DistanceM; d == 10 || d == 30 || d == 100 || d == 400 {
+					t[0], row = append(t[0], fmt.Sprintf("%g m", d)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
+				}
+			}
+			for _, s := range c.Temporal {
+				if s.LagS != 3 {
+					t[0], row = append(t[0], fmt.Sprintf("%d s", s.LagS)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
+				}
+			}
+			t = append(t, row)
+		}
+	}
+	l.table("correlation", 2, t)
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"cpsd/internal/sim/sweep"
+)
+
+// runner returns what makes a plan's runs. Each trace in a plan is the name of
+// a scenario, which it records if it has not yet.
+func (c *command) runner(ctx context.Context, store *sweep.Store, name string) func(sweep.Plan) (grid, error) {
+	return func(plan sweep.Plan) (grid, error) {
+		named := slices.Clone(plan.Axes)
+		for i, axis := range named {
+			if axis.Flag != "trace" {
+				continue
+			}
+			plan.Axes[i].Values = nil
+			for _, scenario := range axis.Values {
+				path, err := c.record(ctx, scenario)
+				if err != nil {
+					return nil, err
+				}
+				plan.Axes[i].Values = append(plan.Axes[i].Values, path)
+			}
+		}
+		cells, err := plan.Cells()
+		if err != nil {
+			return nil, err
+		}
+		jobs, began := store.Pending(cells), time.Now()
+		err = store.Run(ctx, jobs, c.Jobs, func(done int) {
+			fmt.Fprintf(os.Stderr, "%s: run %d of %d in this table, after %v\n", name, done, len(jobs), time.Since(began).Round(time.Second))
+		})
+		g := make(grid, len(cells))
+		for i, cell := range cells {
+			g[i] = point{values: cell.Values, results: store.Results(cell)}
+			for j, axis := range named {
+				g[i].values[j] = axis.Values[slices.Index(plan.Axes[j].Values, cell.Values[j])]
+			}
+		}
+		return g, err
+	}
+}
+
+func (c *command) record(ctx context.Context, scenario string) (string, error) {
+	path := filepath.Join(c.Traffic, scenario+".xml.gz")
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		return path, err
+	}
+	if err := os.MkdirAll(c.Traffic, 0o777); err != nil {
+		return "", err
+	}
+	fmt.Fprintf(os.Stderr, "recording the %s with SUMO\n", scenario)
+	draft := path + ".part"
+	cmd := exec.CommandContext(ctx, "scripts/scenario", scenario, draft)
+	cmd.Stderr = os.Stderr
+	if err := cmd.Run(); err != nil {
+		return "", fmt.Errorf("scripts/scenario %s: %w", scenario, err)
+	}
+	return path, os.Rename(draft, path)
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"cpsd/internal/sim"
+	"cpsd/internal/sim/probe"
+	"cpsd/internal/sim/report"
+	"cpsd/internal/sim/sweep"
+)
+
+// cells returns the point's figures, after the labels of its row.
+func (p point) cells(columns []report.Column, labels ...string) []string {
+	for _, c := range columns {
+		labels = append(labels, sweep.Estimated(c, p.results).Format(c))
+	}
+	return labels
+}
+
+// header returns a table's first row.
+func header(columns []report.Column, labels ...string) report.Table {
+	for _, c := range columns {
+		if c.Key == "" {
+			labels = append(labels, c.Title)
+		} else {
+			labels = append(labels, "`"+c.Key+"`")
+		}
+	}
+	return report.Table{labels}
+}
+
+// table notes a table in Markdown, whose first columns are labels and the rest numbers.
+func (l *lab) table(mark string, labels int, t report.Table) {
+	var text strings.Builder
+	for i, row := range t {
+		fmt.Fprintf(&text, "| %s |\n", strings.Join(row, " | "))
+		if i == 0 {
+			fmt.Fprintf(&text, "%s%s|\n", strings.Repeat("|---", labels), strings.Repeat("|--:", len(row)-labels))
+		}
+	}
+	l.notes[mark] = "\n\n" + text.String() + "\n"
+}
+
+// figure notes one that stands within a sentence.
+func (l *lab) figure(mark, format string, value float64) { l.notes[mark] = fmt.Sprintf(format, value) }
+
+// flags writes settings as on the command line.
+func flags(settings ...string) string {
+	return "`--" + strings.ReplaceAll(strings.Join(settings, " --"), "=", " ") + "`"
+}
+
+// once returns a label for the first of the rows that share it, and nothing for the rest.
+func once(g grid, row, axis int) string {
+	if row > 0 && g[row-1].values[axis] == g[row].values[axis] {
+		return ""
+	}
+	return g[row].values[axis]
+}
+
+// macName is the name of a MAC in prose.
+func macName(mac string) string {
+	return map[string]string{
+		"claims": "CPS, claims", "onama": "CPS, ONAMA", "80211p": "802.11p", "dcc": "DCC",
+		"amac": "AMAC", "vddcp": "VDDCP", "ocps": "OCPS", "iorder": "iOrder",
+	}[mac]
+}
+
+// ofCore makes a column of what the nodes knew.
+func ofCore(title string, digits int, of func(*probe.Core) float64) report.Column {
+	return report.Column{Title: title, Digits: digits, Of: func(r *sim.Result) float64 { return of(r.Core) }}
+}
+
+var (
+	radius    = ofCore("Radius, m", 0, func(c *probe.Core) float64 { return c.RadiusM.Mean })
+	reach     = ofCore("Reach, m", 0, func(c *probe.Core) float64 { return c.ReachM.Mean })
+	known     = ofCore("Vehicles known", 0, func(c *probe.Core) float64 { return c.Known.Mean })
+	conflicts = ofCore("In conflict", 0, func(c *probe.Core) float64 { return c.Conflicts.Mean })
+	nearError = ofCore("Error in range, m", 2, func(c *probe.Core) float64 { return c.NearErrorM.Mean })
+	// verdict holds the columns by which a setting is judged.
+	verdict = []report.Column{report.LinksOK, report.WorstBin, report.DeliveredHz}
+)
