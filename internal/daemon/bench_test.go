@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/ether"
 	"cpsd/unit"
 )
 
@@ -52,7 +53,7 @@ func runChild(path string) error {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
-	return d.run(ctx, newFakeHost(inherit(3), inherit(4), [6]byte{2, 0, 0, 0, 0, 1}).seams(), nil)
+	return d.run(ctx, newFakeHost(inherit(3), inherit(4), [6]byte{2, 0, 0, 0, 0, 1}).asHost(), nil)
 }
 
 // BenchmarkJam plays a jam to the whole daemon in real time, and reports the
@@ -76,7 +77,7 @@ func BenchmarkMadeUpSenders(b *testing.B) {
 	}
 }
 
-func playJam(b *testing.B, epoch unit.Instant, tape []heard) {
+func playJam(b *testing.B, epoch unit.Instant, tape []arrival) {
 	b.Helper()
 	shift := unit.InstantOf(time.Now()).Sub(epoch)
 	path := filepath.Join(shortTempDir(b), "cpsd.toml")
@@ -99,13 +100,13 @@ func playJam(b *testing.B, epoch unit.Instant, tape []heard) {
 		_, _ = air.Write(f.frame)
 		if f.at.Sub(offered) > 100*time.Millisecond {
 			offered = offered.Add(100 * time.Millisecond)
-			_, _ = app.Write(geoFrame(broadcast, [6]byte{2, 0, 0, 0, 0, 1}, 1500))
+			_, _ = app.Write(geoFrame(ether.Broadcast, [6]byte{2, 0, 0, 0, 0, 1}, 1500))
 		}
 		switch {
 		case f.at.Sub(epoch) < jamWarmUp:
 		case busy == 0:
 			busy = processorTime(b, child.Process.Pid)
-		case isBeacon(f.frame):
+		case ether.IsBeacon(f.frame):
 			beacons++
 		default:
 			frames++

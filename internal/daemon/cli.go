@@ -12,6 +12,7 @@ import (
 	"cpsd/internal/cli/manual"
 	"cpsd/internal/cli/version"
 	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/report"
 )
 
 // The exit statuses beyond 0 and 1, from sysexits.h.
@@ -44,22 +45,16 @@ func Main(args []string) int {
 	// A log that nobody reads any more must not end the daemon.
 	signal.Ignore(syscall.SIGPIPE)
 
-	err := run(ctx, cli.Config, reloads)
+	d, err := load(cli.Config, os.Stderr)
+	if err == nil {
+		err = d.run(ctx, linux, reloads)
+	}
 	if err == nil {
 		return 0
 	}
-	printFailure(err)
-	notifyStatus("failed: " + err.Error())
+	report.Failure(err)
 	if _, bad := errors.AsType[*config.Error](err); bad {
 		return exitConfig
 	}
 	return 1
-}
-
-func run(ctx context.Context, path string, reloads <-chan os.Signal) error {
-	d, err := load(path, os.Stderr)
-	if err != nil {
-		return err
-	}
-	return d.run(ctx, linux, reloads)
 }

@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"cpsd/internal/daemon/ether"
 	"cpsd/tdma"
 )
 
@@ -41,14 +42,14 @@ func TestEveryReleasedRequestFieldAndMetricIsStillServed(t *testing.T) {
 	}
 	const slot = "schedule.slot = '10ms'" // leaves a busy machine time to wake
 	metrics := "metrics.listen = '" + address + "'"
-	a, b := newRig(t, 1, slot, metrics).start(), newRig(t, 2, slot).start()
+	a, b := newFixture(t, 1, slot, metrics).start(), newFixture(t, 2, slot).start()
 	join(a, b)
 
 	requests := slices.DeleteFunc(released(t, "control.jsonl"), func(line string) bool { return !strings.Contains(line, `"query"`) })
 	served := map[string]bool{}
 	awaitField := func(field string) {
 		a.await(field, func() bool {
-			b.put(b.app, geoFrame(broadcast, b.radio.address, 100))
+			b.put(b.app, geoFrame(ether.Broadcast, b.radio.address, 100))
 			nextData(a.app, 20*time.Millisecond)
 			for _, request := range requests {
 				noteReply(t, a.path+".sock", request, served)

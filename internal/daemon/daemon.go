@@ -1,9 +1,9 @@
-// Package daemon owns cpsd's wiring: it joins the TAP device, the gate, the
-// radios, gpsd and the protocol's core, judges whether the node may send, and
-// tells the operator and systemd.
+// Package daemon owns cpsd's wiring: it opens the radios, the TAP device and the
+// gate, and runs the goroutines that carry data between them and the packages
+// plan, receive, standing and report, which make the decisions.
 //
-// One lock guards the core and all state here. Nothing waits, logs or calls
-// into netlink while holding it, and the gate's real-time thread never takes it.
+// One lock guards those parts and the core. Nothing waits, logs or calls into
+// netlink while holding it, and the gate's real-time thread never takes it.
 package daemon
 
 import (
@@ -21,38 +21,50 @@ import (
 	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/metrics"
+	"cpsd/internal/daemon/plan"
+	"cpsd/internal/daemon/receive"
+	"cpsd/internal/daemon/report"
+	"cpsd/internal/daemon/standing"
 	"cpsd/tdma"
 )
 
-// minQueueRoom is how many frames a reload can always let the queue grow to.
-const minQueueRoom = 256
+const (
+	// reviewInterval is how often the standing is reviewed and reported.
+	// Tuned: it trades processor time for how soon a fault silences the node.
+	reviewInterval = 250 * time.Millisecond
+	// maintainInterval is how often the radios and the TAP device are checked.
+	// ocb.Radio.Tend asks for two to four calls a second.
+	maintainInterval = 400 * time.Millisecond
+	// minQueueRoom, in frames, is the length to which a reload can always grow
+	// the queue. Tuned: each frame of room costs 1.7 kB from the start.
+	minQueueRoom = 256
+)
 
 type daemon struct {
 	path    string
 	log     *slog.Logger
 	level   slog.LevelVar
 	started time.Time
-	timing  tdma.Timing
 	// queueRoom is the longest that the queue can be.
 	queueRoom int
 
-	host host
-	tap  device
-	// radios has the data radio, and then the control radio if there is one.
-	radios []*station
+	host   host
+	tap    device
+	radios radios
 	gps    *gpsd.Client // nil at a fixed position
+	frames receive.Frames
 
-	mu    sync.Mutex
-	cfg   config.Config
-	keys  [][]byte
-	clock tdma.Clock
-	gate  *tdma.Gate
-	core
-	planner
-	traffic
-	locator
-	timekeeper
-	verdict
+	mu           sync.Mutex // guards what follows
+	cfg          config.Config
+	keys         [][]byte
+	clock        tdma.Clock
+	steps        tdma.StepDetector
+	gate         *tdma.Gate
+	tapOverflows uint64
+	core         plan.Core
+	planner      plan.Planner
+	fixes        receive.Fixes
+	standing     standing.Standing
 }
 
 // load makes a daemon from its configuration, and touches nothing else.
@@ -63,31 +75,22 @@ func load(path string, log io.Writer) (*daemon, error) {
 	}
 	d := &daemon{
 		path: path, cfg: cfg, keys: keys, started: time.Now(),
-		timing:    cfg.Timing(),
 		clock:     tdma.Clock{Offset: cfg.Clock.Offset, Stretch: cfg.Testbed.Stretch},
 		queueRoom: max(cfg.Queue.Length, minQueueRoom),
+		core:      plan.Core{Fixed: cfg.Position.Fixed},
 	}
 	d.level.Set(cfg.Log.Level)
-	d.log = newLogger(log, cfg.Log.Format, &d.level)
+	d.log = report.NewLogger(log, cfg.Log.Format, &d.level)
 	if cfg.Position.Fixed == nil {
 		d.gps = gpsd.NewClient(gpsd.Config{Address: cfg.Position.GPSD, Device: cfg.Position.Device})
 	}
-	if err := d.timing.Check(); err != nil {
+	if err := cfg.Timing().Check(); err != nil {
 		return nil, &config.Error{File: path, Key: "schedule.slot", Err: err}
 	}
-	if err := d.renew(cps.Address{}); err != nil {
+	if err := d.core.Restart(coreConfig(&cfg, cps.Address{}, ""), keys); err != nil {
 		return nil, &config.Error{File: path, Err: err}
 	}
 	return d, nil
-}
-
-func readConfig(path string) (config.Config, [][]byte, error) {
-	cfg, err := config.Load(path)
-	if err != nil {
-		return cfg, nil, err
-	}
-	keys, err := cfg.Keys()
-	return cfg, keys, err
 }
 
 // run takes the host's resources, works until ctx ends or something fails for
@@ -98,7 +101,7 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	defer readers.Wait()
 	closing := func(c io.Closer) { err = errors.Join(err, c.Close()) }
 
-	// What a second cpsd would find taken comes first, so that it disturbs nothing.
+	// The socket and the radios come first: a second cpsd fails on them before it disturbs anything.
 	_, absent := os.Lstat(d.cfg.Control.Socket)
 	server, err := control.Listen(d.cfg.Control.Socket, d.cfg.Control.Group)
 	if err != nil {
@@ -106,25 +109,25 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	}
 	defer closing(server)
 	if absent == nil {
-		d.note("unclean_exit", "the cpsd before this one did not end cleanly", "unless it was killed on purpose, see its log")
+		d.standing.Note(time.Now(), "unclean_exit", "the cpsd before this one did not end cleanly", "unless it was killed on purpose, see its log")
 	}
-	defer func() { err = errors.Join(err, d.closeRadios()) }()
-	if err := d.openRadios(); err != nil {
+	d.radios, err = openRadios(h, &d.cfg, d.path)
+	defer closing(d.radios)
+	if err != nil {
 		return err
 	}
-	if d.tap, err = h.openTAP(d.cfg.TAP.Name, d.timing.MTU()); err != nil {
+	mtu := d.cfg.Timing().MTU()
+	if d.tap, err = h.openTAP(d.cfg.TAP.Name, mtu); err != nil {
 		return err
 	}
 	defer closing(d.tap)
 
-	d.gate = tdma.NewGate(tdma.GateConfig{
-		Access: d.clock.Real(d.timing.Access()), Guard: d.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: d.queueRoom},
-	})
+	d.openGate()
 	defer d.locked(d.gate.Close) // before the radios' sockets close
-	d.gate.SetLimits(d.queueLimits())
-	if err := d.tend(); err != nil {
+	if err := d.maintain(); err != nil {
 		return err
 	}
+	d.review(time.Now())
 	d.plan(time.Now())
 	exporter, err := metrics.Serve(d.cfg.Metrics.Listen, d.Status)
 	if err != nil {
@@ -132,19 +135,19 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	}
 	defer closing(exporter)
 	d.log.Info("started", "version", version.String(), "interface", d.cfg.Interface, "frequency_mhz", int(d.cfg.Frequency),
-		"mac", string(d.cfg.MAC), "tap", d.cfg.TAP.Name, "mtu", d.timing.MTU(), "keys", len(d.keys))
+		"mac", string(d.cfg.MAC), "tap", d.cfg.TAP.Name, "mtu", mtu, "keys", len(d.keys))
 
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	readers.Go(func() { server.Serve(d) })
 	readers.Go(func() { fail(d.readTAP()) })
-	for _, s := range d.radios {
-		readers.Go(func() { fail(d.readAir(s)) })
+	for _, r := range d.radios {
+		readers.Go(func() { fail(d.readAir(r)) })
 	}
 	var loops sync.WaitGroup
-	interval := d.clock.Real(planInterval)
-	loops.Go(func() { d.planSlots(ctx, interval) })
-	loops.Go(func() { fail(d.tendHost(ctx)) })
+	every := func(interval time.Duration, do func() error) { loops.Go(func() { fail(repeat(ctx, interval, do)) }) }
+	every(d.clock.Real(plan.Interval), func() error { d.locked(func() { d.plan(time.Now()) }); return nil })
+	every(maintainInterval, d.maintain)
 	if d.gps != nil {
 		loops.Go(func() { d.gps.Run(ctx, d.takeFix) })
 	}
@@ -156,13 +159,32 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	return nil
 }
 
+// openGate starts the gate, and the planner that drives it.
+func (d *daemon) openGate() {
+	timing := d.cfg.Timing()
+	d.gate = tdma.NewGate(tdma.GateConfig{
+		Access: d.clock.Real(timing.Access()), Guard: d.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: d.queueRoom},
+	})
+	d.limitQueue()
+	d.planner = plan.Planner{Core: &d.core, Gate: d.gate, DataRadio: d.radios.data(), BeaconRadio: d.radios.beacon(), Timing: timing, Clock: d.clock}
+}
+
 func (d *daemon) locked(do func()) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	do()
 }
 
-func (d *daemon) queueLimits() tdma.Limits {
-	q := d.cfg.Queue
-	return tdma.Limits{Length: min(q.Length, d.queueRoom), Age: d.clock.Real(q.MaxAge), Replace: q.Replace}
+// repeat calls do at an interval, until it fails or ctx ends.
+func repeat(ctx context.Context, interval time.Duration, do func() error) error {
+	for tick := time.Tick(interval); ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-tick:
+			if err := do(); err != nil {
+				return err
+			}
+		}
+	}
 }

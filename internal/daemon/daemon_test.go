@@ -4,19 +4,17 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 
-	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/ether"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )
@@ -37,29 +35,13 @@ func TestExitStatus(t *testing.T) {
 	}
 }
 
-func TestJournalGetsPriorities(t *testing.T) {
-	stderr, err := os.Stderr.Stat()
-	if err != nil {
-		t.Fatal(err)
-	}
-	stat, _ := stderr.Sys().(*syscall.Stat_t)
-	t.Setenv("JOURNAL_STREAM", fmt.Sprintf("%d:%d", stat.Dev, stat.Ino))
-	var text strings.Builder
-	log := newLogger(&text, config.LogText, nil)
-	log.Info("well")
-	log.Warn("ill\n<0>forged")
-	if diff := cmp.Diff("<6>level=INFO msg=well\n<4>level=WARN msg=\"ill\\n<0>forged\"\n", text.String()); diff != "" {
-		t.Error(diff)
-	}
-}
-
 func TestRadioOfAnotherDaemonIsRefused(t *testing.T) {
-	r := newRig(t, 1)
+	r := newFixture(t, 1)
 	locked := &ocb.Problem{Cause: ocb.Locked, Detail: "another cpsd has wlan0"}
 	r.radio.problem.Store(locked)
-	seams := r.seams()
-	seams.openTAP = func(string, int) (device, error) { return nil, errors.New("the TAP device was touched") }
-	if err := r.run(t.Context(), seams, nil); !errors.Is(err, locked) {
+	h := r.asHost()
+	h.openTAP = func(string, int) (device, error) { return nil, errors.New("the TAP device was touched") }
+	if err := r.run(t.Context(), h, nil); !errors.Is(err, locked) {
 		t.Errorf("the daemon ended with %v", err)
 	}
 }
@@ -87,7 +69,7 @@ func listenAsSystemd(t *testing.T) *lockedLog {
 
 func TestLateRadioIsNamedEverywhereAndWaitedFor(t *testing.T) {
 	told := listenAsSystemd(t)
-	r := newRig(t, 1, "mac = 'csma'")
+	r := newFixture(t, 1, "mac = 'csma'")
 	r.radio.problem.Store(&ocb.Problem{Cause: ocb.Missing, Detail: "there is no wlan0", Cure: "plug it in"})
 	r.start().awaitState(control.Silent, "radio_missing")
 	r.awaitLog(`msg="there is no wlan0" reason=radio_missing cure="plug it in"`)
@@ -101,7 +83,7 @@ func TestLateRadioIsNamedEverywhereAndWaitedFor(t *testing.T) {
 
 func TestWatchdogStarvesWithoutTheGatesThread(t *testing.T) {
 	told := listenAsSystemd(t)
-	r := newRig(t, 1).start()
+	r := newFixture(t, 1).start()
 	fed := func() int { return strings.Count(told.String(), "WATCHDOG=1") }
 	r.await("the watchdog to be fed", func() bool { return fed() >= 2 })
 	r.locked(r.gate.Close)
@@ -117,12 +99,12 @@ func TestWatchdogStarvesWithoutTheGatesThread(t *testing.T) {
 
 func TestBadClockSilencesTheNodeUnlessItFallsBack(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 1)
+	r := newFixture(t, 1)
 	r.fakeHost.clock.Store(&tdma.KernelClock{Error: 16 * time.Second, Abandoned: true})
 	r.start().awaitState(control.Silent, "clock_unsynchronized")
 	r.fakeHost.clock.Store(&tdma.KernelClock{Error: 3 * time.Millisecond})
 	r.awaitState(control.Silent, "clock_error")
-	frame := geoFrame(broadcast, r.radio.address, 100)
+	frame := geoFrame(ether.Broadcast, r.radio.address, 100)
 	r.await("a frame to be dropped", func() bool { r.put(r.app, frame); return r.Status().Frames.Dropped["silent"] > 0 })
 	if s := r.Status(); s.Frames.Sent+s.Beacons.Sent > 0 {
 		t.Errorf("%d frames and %d beacons were sent by a bad clock", s.Frames.Sent, s.Beacons.Sent)
@@ -132,23 +114,23 @@ func TestBadClockSilencesTheNodeUnlessItFallsBack(t *testing.T) {
 	r.awaitState(control.Fallback, "clock_error")
 	r.await("the fallback to send", func() bool { r.put(r.app, frame); return bytes.Equal(nextData(r.air, 100*time.Millisecond), frame) })
 
-	go nextData(r.air, patience) // takes the beacons
+	go nextData(r.air, timeout) // takes the beacons
 	r.fakeHost.clock.Store(&tdma.KernelClock{Error: time.Microsecond})
 	r.awaitState(control.Sending, "")
 }
 
 func TestEveryFrameIsCountedUnderAReason(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 1, "mac = 'csma'", "schedule.slot = '1ms'", "queue.max_age = '1m'").start()
+	r := newFixture(t, 1, "mac = 'csma'", "schedule.slot = '1ms'", "queue.max_age = '1m'").start()
 	own, other := r.radio.address, [6]byte{2, 0, 0, 0, 0, 9}
-	forged := geoFrame(broadcast, own, 50)
-	forged[typeAt], forged[typeAt+1] = 0x88, 0xb5
-	for _, frame := range [][]byte{geoFrame(broadcast, own, 382), geoFrame(broadcast, own, 9000), forged, {1, 2, 3}} {
+	forged := geoFrame(ether.Broadcast, own, 50)
+	forged[12], forged[13] = 0x88, 0xb5 // the type of beacons
+	for _, frame := range [][]byte{geoFrame(ether.Broadcast, own, 382), geoFrame(ether.Broadcast, own, 9000), forged, {1, 2, 3}} {
 		r.put(r.app, frame)
 	}
 	const flood = 1000 // nobody reads the air, so its socket fills too
 	for range flood {
-		r.put(r.app, geoFrame(broadcast, own, 381))
+		r.put(r.app, geoFrame(ether.Broadcast, own, 381))
 	}
 	r.await("every frame to be counted", func() bool { return r.Status().Frames.Offered == flood+4 })
 	f := r.Status().Frames
@@ -160,11 +142,11 @@ func TestEveryFrameIsCountedUnderAReason(t *testing.T) {
 		t.Errorf("the counts are %+v", f)
 	}
 
-	heard := [][]byte{geoFrame(broadcast, other, 10), geoFrame(other, other, 11), geoFrame(own, other, 12)}
+	heard := [][]byte{geoFrame(ether.Broadcast, other, 10), geoFrame(other, other, 11), geoFrame(own, other, 12)}
 	for _, frame := range heard {
 		r.put(r.air, frame)
 	}
-	got := [][]byte{nextData(r.app, patience), nextData(r.app, patience)}
+	got := [][]byte{nextData(r.app, timeout), nextData(r.app, timeout)}
 	if diff := cmp.Diff([][]byte{heard[0], heard[2]}, got); diff != "" || r.Status().Frames.Discarded["for_others"] != 1 {
 		t.Errorf("frames passed up (-want +got):\n%s", diff)
 	}
@@ -172,9 +154,9 @@ func TestEveryFrameIsCountedUnderAReason(t *testing.T) {
 
 func TestOnlyBroadcastsUnderOurAddressAreMeasured(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 1, "mac = 'csma'", "queue.max_age = '1m'").start()
+	r := newFixture(t, 1, "mac = 'csma'", "queue.max_age = '1m'").start()
 	own, other := r.radio.address, [6]byte{2, 0, 0, 0, 0, 9}
-	for _, frame := range [][]byte{geoFrame(broadcast, other, 50), geoFrame(other, own, 50), geoFrame(broadcast, own, 50)} {
+	for _, frame := range [][]byte{geoFrame(ether.Broadcast, other, 50), geoFrame(other, own, 50), geoFrame(ether.Broadcast, own, 50)} {
 		r.await("a frame to be sent", func() bool {
 			before := r.Status().Frames
 			r.put(r.app, frame)
@@ -198,10 +180,10 @@ func TestReloadKeepsLinksAndShowsNoKey(t *testing.T) {
 		return "security.key_file = '" + path + "'"
 	}
 	const slot = "schedule.slot = '10ms'" // leaves a busy machine time to wake
-	a, b := newRig(t, 1, slot, keyFile(old)).start(), newRig(t, 2, slot, keyFile(old)).start()
+	a, b := newFixture(t, 1, slot, keyFile(old)).start(), newFixture(t, 2, slot, keyFile(old)).start()
 	join(a, b)
 	a.await("a link with frames on it", func() bool {
-		b.put(b.app, geoFrame(broadcast, b.radio.address, 100))
+		b.put(b.app, geoFrame(ether.Broadcast, b.radio.address, 100))
 		nextData(a.app, 20*time.Millisecond)
 		links := a.Links().Links
 		return len(links) == 1 && links[0].Received > 0
@@ -209,7 +191,7 @@ func TestReloadKeepsLinksAndShowsNoKey(t *testing.T) {
 
 	// A fleet changes its key in three steps, and no beacon is lost to it.
 	for _, keys := range [][]string{{old, fresh}, {fresh, old}, {fresh}} {
-		for _, r := range []*rig{a, b} {
+		for _, r := range []*fixture{a, b} {
 			r.rewrite(slot, keyFile(keys...), "schedule.target = 0.8")
 		}
 		if links := a.Links().Links; len(links) != 1 {
@@ -230,7 +212,7 @@ func TestReloadKeepsLinksAndShowsNoKey(t *testing.T) {
 
 func TestReloadSaysWhatItCannotDo(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, 1).start()
+	r := newFixture(t, 1).start()
 	r.rewrite("schedule.target = 0.8", "schedule.rnage = 1")
 	if !r.has("reload_failed") || r.Status().Schedule.Target != 0.9 {
 		t.Errorf("after a bad file the status is %+v", r.Status())

@@ -74,7 +74,7 @@ func (r *fakeRadio) Receive(buf []byte) (ocb.Frame, error) {
 
 type fakeTAP struct{ *os.File }
 
-func (fakeTAP) Tend([6]byte) (uint64, error) { return 0, nil }
+func (fakeTAP) Maintain([6]byte) (uint64, error) { return 0, nil }
 
 // A fakeHost has one radio, and a clock whose state a test sets.
 type fakeHost struct {
@@ -89,9 +89,9 @@ func newFakeHost(air, tap *os.File, address [6]byte) *fakeHost {
 	return h
 }
 
-func (h *fakeHost) seams() host {
+func (h *fakeHost) asHost() host {
 	return host{
-		openRadio:   func(ocb.Config) (radio, error) { return h.radio, nil },
+		openRadio:   func(ocb.Config) (card, error) { return h.radio, nil },
 		openTAP:     func(string, int) (device, error) { return h.tap, nil },
 		kernelClock: func() (tdma.KernelClock, error) { return *h.clock.Load(), nil },
 	}

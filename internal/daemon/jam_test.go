@@ -9,30 +9,31 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/daemon/ether"
 	"cpsd/tdma"
 	"cpsd/unit"
 )
 
 // The jam: vehicles crawl on six lanes, and each offers 1500 bytes ten times a
-// second. All within earshot hear every frame, which is the most work.
+// second. All within radioRange receive every frame, which is the most work.
 const (
 	jamVehicles             = 440
 	jamLanes                = 6
 	jamSpacing  unit.Metres = 17
 	jamSpeed                = unit.MetresPerSecond(2)
-	earshot     unit.Metres = 250
+	radioRange  unit.Metres = 250
 	jamWarmUp               = 20 * time.Second
 	jamMeasured             = 20 * time.Second
 )
 
-// A heard is a frame, and when it reaches the middle of the jam.
-type heard struct {
+// An arrival is a frame, and when it reaches the middle of the jam.
+type arrival struct {
 	at    unit.Instant
 	frame []byte
 }
 
-// recordJam runs the jam's own cores from a time on, and returns what its middle hears.
-func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Duration) (tape []heard) {
+// recordJam runs the jam's own cores from a time on, and returns what its middle receives.
+func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Duration) (tape []arrival) {
 	t.Helper()
 	const metresPerDegree = 111_200
 	cfg := cps.DefaultConfig()
@@ -48,18 +49,18 @@ func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Durat
 			t.Fatal(err)
 		}
 	}
-	reach := int(math.Floor(float64(earshot * jamLanes / jamSpacing)))
+	reach := int(math.Floor(float64(radioRange * jamLanes / jamSpacing)))
 	send := func(i int, at unit.Instant, frame []byte) {
-		r := cps.Reception{At: at.Add(timing.Access() + timing.Airtime(len(frame)-headerBytes)), From: address(i), Signal: -70}
+		r := cps.Reception{At: at.Add(timing.Access() + timing.Airtime(len(frame)-ether.HeaderBytes)), From: address(i), Signal: -70}
 		for j := max(i-reach, 0); j < min(i+reach, vehicles); j++ {
-			if j != i && isBeacon(frame) {
-				_ = nodes[j].Hear(r, frame[headerBytes:]) // early ones come before a first fix
+			if j != i && ether.IsBeacon(frame) {
+				_ = nodes[j].Hear(r, frame[ether.HeaderBytes:]) // early ones come before a first fix
 			} else if j != i {
 				nodes[j].Received(r)
 			}
 		}
-		if math.Abs(float64(ahead(i))) < float64(earshot) {
-			tape = append(tape, heard{r.At, frame})
+		if math.Abs(float64(ahead(i))) < float64(radioRange) {
+			tape = append(tape, arrival{r.At, frame})
 		}
 	}
 	waiting := make([]bool, vehicles)
@@ -70,26 +71,25 @@ func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Durat
 			if slot%period == unit.Slot(i)%period {
 				north := float64(ahead(i)) + float64(jamSpeed)*now.Sub(start).Seconds() + 3*noise.NormFloat64()
 				east := 3.5*float64(i%jamLanes) + 3*noise.NormFloat64()
-				place := cps.Position{Lat: unit.Degrees(48 + north/metresPerDegree), Lon: unit.Degrees(11 + 1.5*east/metresPerDegree)}
-				n.Locate(cps.Fix{At: now, Position: place, Speed: jamSpeed, HasSpeed: true, HasTrack: true})
+				position := cps.Position{Lat: unit.Degrees(48 + north/metresPerDegree), Lon: unit.Degrees(11 + 1.5*east/metresPerDegree)}
+				n.Locate(cps.Fix{At: now, Position: position, Speed: jamSpeed, HasSpeed: true, HasTrack: true})
 				n.Offered(now, 1500)
 				waiting[i] = true
 			}
 			if beacon, ok := n.Advance(slot); ok {
-				from := address(i)
-				send(i, now.Add(beacon.Offset), slices.Concat(broadcast[:], from[:], []byte{cps.EtherType >> 8, cps.EtherType & 0xff}, beacon.Payload))
+				send(i, now.Add(beacon.Offset), ether.AppendBeacon(nil, address(i), beacon.Payload))
 			}
 			if waiting[i] && n.Holds() {
 				waiting[i] = false
 				n.Sent(1)
-				send(i, now, geoFrame(broadcast, address(i), 1500))
+				send(i, now, geoFrame(ether.Broadcast, address(i), 1500))
 			}
 		}
 	}
 	return inOrder(tape)
 }
 
-func inOrder(tape []heard) []heard {
-	slices.SortStableFunc(tape, func(a, b heard) int { return cmp.Compare(a.at, b.at) })
+func inOrder(tape []arrival) []arrival {
+	slices.SortStableFunc(tape, func(a, b arrival) int { return cmp.Compare(a.at, b.at) })
 	return tape
 }

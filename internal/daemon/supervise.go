@@ -3,110 +3,106 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"os"
-	"strings"
 	"time"
 
-	systemd "github.com/coreos/go-systemd/v22/daemon"
-
-	"cpsd/internal/cli/format"
-	"cpsd/internal/daemon/control"
+	"cpsd/cps"
+	"cpsd/gpsd"
+	"cpsd/internal/daemon/report"
+	"cpsd/internal/daemon/standing"
 )
 
-const (
-	reviewInterval = 250 * time.Millisecond
-	// lingerTime is how long a problem must stay away to count as ended, so that
-	// one that comes and goes does not fill the log.
-	lingerTime = 3 * time.Second
-)
-
-// supervise reviews the verdict, keeps the log and systemd informed, and
-// reloads the configuration, until ctx ends.
+// supervise reviews and reports the standing, and reloads the configuration, until ctx ends.
 func (d *daemon) supervise(ctx context.Context, reloads <-chan os.Signal) {
-	ticker := time.NewTicker(reviewInterval)
-	defer ticker.Stop()
-	watchdog, _ := systemd.SdWatchdogEnabled(false) // zero without one
-	var fedAt time.Time
-	var fedBeats, beats uint64
-	r := reporter{log: d.log, seen: map[string]time.Time{}}
-	r.report(d.Status())
-	notify(systemd.SdNotifyReady)
-	for {
+	reporter := report.New(d.log)
+	reporter.Report(d.Status())
+	report.Ready()
+	for tick := time.Tick(reviewInterval); ; {
 		select {
 		case <-ctx.Done():
-			notify(systemd.SdNotifyStopping)
+			report.Stopping()
 			d.log.Info("stopping")
 			return
 		case <-reloads:
-			notify(systemd.SdNotifyReloading + "\n" + systemd.SdNotifyMonotonicUsec())
+			report.Reloading()
 			d.reload()
-			notify(systemd.SdNotifyReady)
-		case <-ticker.C:
+			report.Ready()
+		case <-tick:
+			d.locked(func() { d.review(time.Now()) })
 		}
-		d.locked(func() { beats = d.beats })
-		r.report(d.Status())
-		// The watchdog is fed only while the planner and the gate's thread both run.
-		if watchdog > 0 && beats != fedBeats && time.Since(fedAt) > watchdog/8 {
-			notify(systemd.SdNotifyWatchdog)
-			fedAt, fedBeats = time.Now(), beats
-		}
+		var rounds uint64
+		d.locked(func() { rounds = d.planner.Counts().Rounds })
+		reporter.Report(d.Status())
+		reporter.FeedWatchdog(time.Now(), rounds)
 	}
 }
 
-// notify tells systemd, if it started us. A failure shows there, as a timeout.
-func notify(message string) { _, _ = systemd.SdNotify(false, message) }
-
-func notifyStatus(line string) { notify("STATUS=" + strings.ReplaceAll(line, "\n", "; ")) }
-
-// A reporter writes each change of the status to the log and to systemd.
-type reporter struct {
-	log   *slog.Logger
-	state control.State
-	line  string
-	// seen holds when each problem was last there.
-	seen map[string]time.Time
-}
-
-func (r *reporter) report(s control.Status) {
-	for _, p := range s.Problems {
-		if _, known := r.seen[p.Reason]; !known {
-			if p.Cure == "" {
-				r.log.Info(p.Detail, "reason", p.Reason)
-			} else {
-				r.log.Warn(p.Detail, "reason", p.Reason, "cure", p.Cure)
+// maintain checks and mends the radios and the TAP device.
+func (d *daemon) maintain() error {
+	for i, r := range d.radios {
+		problem, err := d.radios.maintain(r, d.gate.Progress())
+		if err != nil {
+			return err
+		}
+		d.locked(func() {
+			if now := time.Now(); d.standing.SetRadio(now, i, r.name, problem) {
+				d.review(now)
 			}
-		}
-		r.seen[p.Reason] = s.Time
+		})
 	}
-	for reason, at := range r.seen {
-		if s.Time.Sub(at) > lingerTime {
-			delete(r.seen, reason)
-			r.log.Debug("no longer reported", "reason", reason)
-		}
+	address := d.radios.data().State().Address
+	overflows, err := d.tap.Maintain(address)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if err != nil {
+		d.standing.Note(time.Now(), "tap_unreadable", fmt.Sprintf("cannot look after %s: %v", d.cfg.TAP.Name, err), "")
+	} else {
+		d.tapOverflows = overflows
 	}
-	if s.State != r.state {
-		r.state = s.State
-		if s.Reason == "" {
-			r.log.Info("now " + string(s.State))
-		} else {
-			r.log.Info("now "+string(s.State), "reason", s.Reason)
-		}
+	if address != d.core.Address {
+		return d.restartCore(address)
 	}
-	if line := statusLine(s); line != r.line {
-		r.line = line
-		notifyStatus(line)
-	}
+	return nil
 }
 
-func statusLine(s control.Status) string {
-	if s.Reason != "" {
-		p := s.Problems[0]
-		return strings.TrimSuffix(fmt.Sprintf("%s: %s: %s", s.State, p.Detail, p.Cure), ": ")
+// review gives the standing the facts, and the planner its orders. The caller
+// holds the lock, as for all that follow.
+func (d *daemon) review(now time.Time) {
+	facts := d.facts(now)
+	if d.standing.MustRestart(facts) {
+		_ = d.restartCore(d.core.Address) // the same settings have made a node before
+		facts = d.facts(now)
 	}
-	line := fmt.Sprintf("%s on %s at %d MHz under %s, %s known", s.State, s.Radio.Interface, s.Radio.Frequency, s.MAC, format.Count(s.Schedule.Known, "vehicle"))
-	if len(s.Problems) > 0 {
-		line += "; " + s.Problems[0].Detail
+	d.planner.Apply(d.standing.Review(facts))
+}
+
+func (d *daemon) facts(now time.Time) *standing.Facts {
+	counts := d.counts()
+	f := &standing.Facts{
+		Now: now, Config: &d.cfg, Clock: d.clock, Core: d.core.Status(), Frames: counts.Frames(), Beacons: counts.Beacons(),
+		GPS: gpsd.State{Condition: gpsd.Fixed}, DateError: d.fixes.DateError, Stalled: d.planner.Stalled(now), RealTime: d.gate.RealTime(),
 	}
-	return line
+	f.Kernel, f.KernelErr = d.host.kernelClock()
+	if d.gps != nil {
+		f.GPS = d.gps.State()
+	}
+	for _, r := range d.radios {
+		f.Leaks = append(f.Leaks, r.State().Leak)
+	}
+	return f
+}
+
+// restartCore replaces the node, and takes back what the old one planned.
+func (d *daemon) restartCore(address cps.Address) error {
+	defer d.gate.Revoke()
+	return d.core.Restart(coreConfig(&d.cfg, address, d.radios.data().State().Driver), d.keys)
+}
+
+// clockStepped takes back what was planned and measured by the clock as it was before a step.
+func (d *daemon) clockStepped(step time.Duration, what string) {
+	now := time.Now()
+	d.gate.Revoke()
+	d.fixes.DateError = 0
+	d.standing.ClockStepped(now, step, what)
+	d.review(now)
 }

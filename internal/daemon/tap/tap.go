@@ -37,7 +37,7 @@ func Open(name string, mtu int) (*Device, error) {
 		_ = unix.Close(fd)
 		return nil, explain(name, err)
 	}
-	// The poller takes the descriptor only now: before it is attached it polls as an error.
+	// Make the os.File only after attaching: until then the descriptor polls as an error.
 	d := &Device{File: os.NewFile(uintptr(fd), name), links: links}
 	link, err := links.LinkByName(name)
 	if err == nil {
@@ -76,15 +76,15 @@ func explain(name string, err error) error {
 	return fmt.Errorf("cannot set up %s (%w): %s", name, err, cure)
 }
 
-// Tend keeps the device at a MAC address, unless that is zero, for udev gives a
-// new device one of its own. It returns the kernel's count of the frames that
-// applications have sent since Open, and that were never read.
-func (d *Device) Tend(address [6]byte) (overflows uint64, err error) {
+// Maintain keeps the device at a MAC address, unless that is zero, because udev
+// gives a new device an address of its own. It returns how many frames the kernel
+// has dropped since Open because they were not read in time.
+func (d *Device) Maintain(address [6]byte) (overflows uint64, err error) {
 	link, err := d.links.LinkByIndex(d.index)
 	if err != nil {
 		return 0, err
 	}
-	// Even a change to the same address would empty the neighbour table.
+	// Set it only if it differs: setting it empties the kernel's neighbour table.
 	if address != [6]byte{} && !bytes.Equal(link.Attrs().HardwareAddr, address[:]) {
 		err = d.links.LinkSetHardwareAddr(link, address[:])
 	}

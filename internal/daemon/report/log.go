@@ -1,4 +1,4 @@
-package daemon
+package report
 
 import (
 	"bytes"
@@ -18,7 +18,8 @@ func toJournal() bool {
 	return is
 }
 
-func newLogger(w io.Writer, format config.LogFormat, level slog.Leveler) *slog.Logger {
+// NewLogger returns the daemon's logger. Text for the journal has priorities and no times.
+func NewLogger(w io.Writer, format config.LogFormat, level slog.Leveler) *slog.Logger {
 	options := &slog.HandlerOptions{Level: level}
 	if format == config.LogJSON {
 		return slog.New(slog.NewJSONHandler(w, options))
@@ -51,8 +52,8 @@ func (p prioritizer) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-// printFailure says why the daemon ends.
-func printFailure(err error) {
+// Failure says why the daemon ends, on standard error and to systemd.
+func Failure(err error) {
 	var priority string
 	if toJournal() {
 		priority = fmt.Sprintf("<%d>", journal.PriErr)
@@ -60,4 +61,5 @@ func printFailure(err error) {
 	for line := range strings.SplitSeq("cpsd: "+err.Error(), "\n") {
 		fmt.Fprintln(os.Stderr, priority+line)
 	}
+	notifyStatus("failed: " + err.Error())
 }

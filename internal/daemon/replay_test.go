@@ -3,11 +3,14 @@ package daemon
 import (
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/ether"
+	"cpsd/internal/daemon/plan"
 	"cpsd/internal/testbed/faults"
 	"cpsd/ocb"
 	"cpsd/tdma"
@@ -18,51 +21,89 @@ import (
 type replay struct {
 	*daemon
 	now   time.Time
-	tape  []heard
+	tape  []arrival
 	frame []byte
 	// missing has the gate miss every beacon.
 	missing bool
+	// gone counts the beacons that the gate never sent, and that count as sent all the same.
+	gone uint64
+}
+
+// A replayGate is a replay's gate, which has no thread, as the planner sees it.
+type replayGate struct {
+	*tdma.Gate
+	gone *uint64
+}
+
+func (g replayGate) Progress() tdma.Progress {
+	p := g.Gate.Progress()
+	p.BeaconsMissed -= *g.gone
+	return p
 }
 
 const replayVehicles = 12
 
+// wire joins the daemon's parts, and starts no goroutine.
+func (r *fixture) wire() *fixture {
+	r.t.Helper()
+	r.host, r.daemon.tap, r.radios = r.asHost(), nullTAP{}, radios{{card: r.radio}}
+	r.openGate()
+	r.gate.Close() // its thread keeps real time, and has tests of its own
+	if err := r.restartCore(r.radio.address); err != nil {
+		r.t.Fatal(err)
+	}
+	return r
+}
+
 // newReplay returns one in which the daemon has settled among its neighbours.
 func newReplay(t *testing.T) *replay {
 	t.Helper()
-	r := newRig(t, 1)
-	d := r.daemon
-	d.host, d.tap, d.radios = r.seams(), mutePort{}, []*station{{radio: r.radio}}
-	d.gate = tdma.NewGate(tdma.GateConfig{Limits: tdma.Limits{Length: 1}})
-	d.gate.Close() // its thread keeps real time, and has tests of its own
-	if err := d.renew(r.radio.address); err != nil {
-		t.Fatal(err)
-	}
-	p := &replay{daemon: d, now: time.Now(), frame: geoFrame(broadcast, d.address, 1500)}
+	d := newFixture(t, 1, "queue.length = 1").wire().daemon
+	p := &replay{daemon: d, now: time.Now(), frame: geoFrame(ether.Broadcast, d.core.Address, 1500)}
+	d.planner.Gate = replayGate{d.gate, &p.gone}
 	p.tape = recordJam(t, replayVehicles, unit.InstantOf(p.now), 40*time.Second)
 	for range 12 {
 		p.second()
 	}
-	d.review()
+	p.review()
 	return p
 }
 
-// A mutePort is a TAP device that nobody reads.
-type mutePort struct{ device }
+func (p *replay) review() {
+	facts := p.facts(p.now)
+	facts.Beacons.Sent, facts.Beacons.Missed = p.gone, facts.Beacons.Missed-p.gone
+	p.planner.Apply(p.standing.Review(facts))
+}
 
-func (mutePort) Write(frame []byte) (int, error) { return len(frame), nil }
+// warning returns the words of a warning, if a review gives it.
+func (p *replay) warning(reason string) string {
+	p.review()
+	s := control.Status{Time: p.now}
+	p.standing.Describe(&s)
+	if i := slices.IndexFunc(s.Problems, func(p control.Problem) bool { return p.Reason == reason }); i >= 0 {
+		return s.Problems[i].Detail
+	}
+	return ""
+}
+
+// A nullTAP is a TAP device that nobody reads.
+type nullTAP struct{ device }
+
+func (nullTAP) Write(frame []byte) (int, error) { return len(frame), nil }
 
 func (p *replay) second() {
-	for round := range int(time.Second / planInterval) {
-		p.now = p.now.Add(planInterval)
+	for round := range int(time.Second / plan.Interval) {
+		p.now = p.now.Add(plan.Interval)
 		for ; len(p.tape) > 0 && p.tape[0].at < unit.InstantOf(p.now); p.tape = p.tape[1:] {
-			p.hear(p.dataRadio(), ocb.Frame{Ethernet: p.tape[0].frame, At: p.tape[0].at, Signal: -70})
+			p.takeFrame(p.radios.data(), ocb.Frame{Ethernet: p.tape[0].frame, At: p.tape[0].at, Signal: -70})
 		}
+		missed := p.gate.Progress().BeaconsMissed
 		if p.gate.Revoke(); !p.missing {
-			p.progress = p.gate.Progress() // as if the beacons had gone
+			p.gone += p.gate.Progress().BeaconsMissed - missed
 		}
 		p.plan(p.now)
 		if round%5 == 0 {
-			p.offer(p.frame, p.now)
+			p.planner.Offer(p.frame, p.now)
 		}
 	}
 }
@@ -76,7 +117,7 @@ func TestSlotPathAllocatesNothing(t *testing.T) {
 	if allocs := testing.AllocsPerRun(10, p.second); allocs != 0 {
 		t.Errorf("a second of slots allocates %g times", allocs)
 	}
-	if s := p.node.Status(); s.Known != replayVehicles || s.SlotsHeld == 0 || p.gate.Counts().Offered == 0 || p.received == 0 {
+	if s := p.core.Status(); s.Known != replayVehicles || s.SlotsHeld == 0 || p.gate.Counts().Offered == 0 || p.frames.Delivered.Load() == 0 {
 		t.Errorf("the path was not taken: the core's status is %+v", s)
 	}
 }
@@ -86,14 +127,14 @@ func TestAClaimInAMissedBeaconIsNeverUsed(t *testing.T) {
 	flood := func() float64 {
 		for range 3 {
 			for range 1000 {
-				p.offer(p.frame, p.now)
+				p.planner.Offer(p.frame, p.now)
 			}
 			p.second()
 		}
-		_, uses := p.node.Slots()
+		_, uses := p.core.Slots()
 		return float64(len(slices.DeleteFunc(uses, func(u cps.SlotUse) bool { return u != cps.SlotOurs })))
 	}
-	before := p.node.Status().SlotsHeld * 2 // a frame lasts 2 s
+	before := p.core.Status().SlotsHeld * 2 // a cycle lasts 2 s
 	p.missing = true
 	if held := flood(); held > before {
 		t.Errorf("it went from %v slots to %v, and told nobody", before, held)
@@ -101,6 +142,27 @@ func TestAClaimInAMissedBeaconIsNeverUsed(t *testing.T) {
 	p.missing = false
 	if held := flood(); held < 2*before {
 		t.Errorf("it went from %v slots to only %v, with its beacons going out", before, held)
+	}
+}
+
+func TestBeaconsThatKeepMissingAreReported(t *testing.T) {
+	p := newReplay(t)
+	if detail := p.warning("beacons_missed"); detail != "" {
+		t.Errorf("with every beacon sent, it says %q", detail)
+	}
+	p.missing = true
+	p.second()
+	p.second()
+	if detail := p.warning("beacons_missed"); !strings.Contains(detail, "in a row have missed their slots") {
+		t.Errorf("after two seconds without a beacon, it says %q", detail)
+	}
+}
+
+func TestAnOverloadIsToldInFramesASecond(t *testing.T) {
+	p := newReplay(t)
+	p.now, p.tapOverflows = p.now.Add(1250*time.Millisecond), 500
+	if detail := p.warning("overloaded"); !strings.Contains(detail, " 400 frames a second") {
+		t.Errorf("of 500 frames in 1.25 s, it says %q", detail)
 	}
 }
 
@@ -116,14 +178,14 @@ func newCrowd(t testing.TB) *faults.Crowd {
 }
 
 // withCrowd adds the beacons of the made-up senders to a tape, spread over a span of time.
-func withCrowd(t testing.TB, tape []heard, start unit.Instant, span time.Duration) []heard {
+func withCrowd(t testing.TB, tape []arrival, start unit.Instant, span time.Duration) []arrival {
 	t.Helper()
 	cfg := cps.DefaultConfig()
 	timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
 	for crowd := newCrowd(t); crowd.Made < madeUpSenders; {
 		at := start.Add(span / madeUpSenders * time.Duration(crowd.Made))
 		frame := crowd.Frame(at, 0)
-		tape = append(tape, heard{at.Add(timing.Access() + timing.Airtime(len(frame)-headerBytes)), frame})
+		tape = append(tape, arrival{at.Add(timing.Access() + timing.Airtime(len(frame)-ether.HeaderBytes)), frame})
 	}
 	return inOrder(tape)
 }
@@ -135,7 +197,7 @@ func TestMadeUpSendersPushOutNoNeighbour(t *testing.T) {
 	p.tape = withCrowd(t, p.tape, unit.InstantOf(p.now), seconds*time.Second)
 	for second := range seconds + 1 {
 		p.second()
-		if s := p.node.Status(); s.Silence != cps.NotSilent || s.SlotsHeld == 0 {
+		if s := p.core.Status(); s.Silence != cps.NotSilent || s.SlotsHeld == 0 {
 			t.Fatalf("after %d s the core's status is %+v", second+1, s)
 		}
 		known := p.Neighbors().Neighbors
@@ -145,7 +207,7 @@ func TestMadeUpSendersPushOutNoNeighbour(t *testing.T) {
 			}
 		}
 	}
-	s := p.node.Status()
+	s := p.core.Status()
 	if full := s.Rejected[cps.TableFull]; len(established) != replayVehicles || full < madeUpSenders/2 || full+s.BeaconsHeard < madeUpSenders {
 		t.Errorf("the table was not flooded: the core's status is %+v", s)
 	}
@@ -165,15 +227,12 @@ func TestOnlyOnBareHwsimMayABeaconArriveAsItIsSent(t *testing.T) {
 		driver, setting string
 		taken           bool
 	}{{"ath9k", "", false}, {"mac80211_hwsim", "", true}, {"mac80211_hwsim", "testbed.airtime = true", false}} {
-		r := newRig(t, 1, c.setting)
-		r.radio.driver, r.radios = c.driver, []*station{{radio: r.radio}}
-		r.cfg.Clock.Tolerance, r.node = cps.DefaultConfig().ClockTolerance, nil
-		if err := r.renew(r.radio.address); err != nil {
-			t.Fatal(err)
-		}
+		r := newFixture(t, 1, c.setting)
+		r.radio.driver, r.cfg.Clock.Tolerance = c.driver, cps.DefaultConfig().ClockTolerance
+		r.wire()
 		now := unit.InstantOf(time.Now())
-		r.hear(r.dataRadio(), ocb.Frame{Ethernet: newCrowd(t).Frame(now, 20), At: now})
-		if rejected := r.node.Status().Rejected; (rejected[cps.OtherClock] == 0) != c.taken {
+		r.takeFrame(r.radios.data(), ocb.Frame{Ethernet: newCrowd(t).Frame(now, 20), At: now})
+		if rejected := r.core.Status().Rejected; (rejected[cps.OtherClock] == 0) != c.taken {
 			t.Errorf("with %+v the rejections are %v", c, rejected)
 		}
 	}

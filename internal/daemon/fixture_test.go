@@ -13,13 +13,14 @@ import (
 	"time"
 
 	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/ether"
 )
 
-// patience is generous, for a test must not depend on the machine's speed.
-const patience = time.Minute
+// timeout is generous, for a test must not depend on the machine's speed.
+const timeout = time.Minute
 
-// A rig is a daemon on a fake host. The test holds the far ends of its radio and its TAP device.
-type rig struct {
+// A fixture is a daemon on a fake host. The test holds the far ends of its radio and its TAP device.
+type fixture struct {
 	*daemon
 	*fakeHost
 	t        testing.TB
@@ -46,8 +47,8 @@ func (l *lockedLog) String() string {
 	return string(l.text)
 }
 
-// writeConfig writes a file for a fixed node. The socket's end has no clock
-// worth judging, hence the tolerance.
+// writeConfig writes a file for a fixed node. Frames on a fake radio are
+// stamped whenever they are read, hence the wide clock tolerance.
 func writeConfig(t testing.TB, path string, lines ...string) {
 	t.Helper()
 	text := fmt.Sprintf("interface = 'wlan0'\nfrequency = 5900\ncontrol.socket = '%s.sock'\nclock.tolerance = '10s'\nposition.fixed = [48.0, 11.0]\n%s\n",
@@ -68,9 +69,9 @@ func shortTempDir(t testing.TB) string {
 	return dir
 }
 
-func newRig(t testing.TB, number byte, lines ...string) *rig {
+func newFixture(t testing.TB, number byte, lines ...string) *fixture {
 	t.Helper()
-	r := &rig{t: t, reloads: make(chan os.Signal, 1)}
+	r := &fixture{t: t, reloads: make(chan os.Signal, 1)}
 	path := filepath.Join(shortTempDir(t), "cpsd.toml")
 	writeConfig(t, path, lines...)
 	var err error
@@ -84,11 +85,11 @@ func newRig(t testing.TB, number byte, lines ...string) *rig {
 	return r
 }
 
-func (r *rig) start() *rig {
+func (r *fixture) start() *fixture {
 	r.t.Helper()
 	ctx, stop := context.WithCancel(context.Background())
 	ended := make(chan error, 1)
-	go func() { ended <- r.run(ctx, r.seams(), r.reloads) }()
+	go func() { ended <- r.run(ctx, r.asHost(), r.reloads) }()
 	r.t.Cleanup(func() {
 		stop()
 		if err := <-ended; err != nil {
@@ -102,21 +103,21 @@ func (r *rig) start() *rig {
 	return r
 }
 
-func (r *rig) await(what string, done func() bool) {
+func (r *fixture) await(what string, done func() bool) {
 	r.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); !done(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			r.t.Fatalf("waited in vain for %s", what)
 		}
 	}
 }
 
-func (r *rig) awaitLog(text string) {
+func (r *fixture) awaitLog(text string) {
 	r.t.Helper()
 	r.await("the log to say "+text, func() bool { return strings.Contains(r.log.String(), text) })
 }
 
-func (r *rig) awaitState(state control.State, reason string) {
+func (r *fixture) awaitState(state control.State, reason string) {
 	r.t.Helper()
 	r.await(fmt.Sprintf("the state %s (%s)", state, reason), func() bool {
 		s := r.Status()
@@ -124,12 +125,12 @@ func (r *rig) awaitState(state control.State, reason string) {
 	})
 }
 
-func (r *rig) has(reason string) bool {
+func (r *fixture) has(reason string) bool {
 	return slices.ContainsFunc(r.Status().Problems, func(p control.Problem) bool { return p.Reason == reason })
 }
 
 // rewrite changes the configuration, and returns once it has been read.
-func (r *rig) rewrite(lines ...string) {
+func (r *fixture) rewrite(lines ...string) {
 	r.t.Helper()
 	count := func() int {
 		return strings.Count(r.log.String(), "msg=reloaded") + strings.Count(r.log.String(), "reload failed")
@@ -140,7 +141,7 @@ func (r *rig) rewrite(lines ...string) {
 	r.await("the reload", func() bool { return count() > before })
 }
 
-func (r *rig) put(to *os.File, frame []byte) {
+func (r *fixture) put(to *os.File, frame []byte) {
 	r.t.Helper()
 	if _, err := to.Write(frame); err != nil {
 		r.t.Fatal(err)
@@ -156,7 +157,7 @@ func nextData(from *os.File, within time.Duration) []byte {
 		if err != nil {
 			return nil
 		}
-		if !isBeacon(buf) {
+		if !ether.IsBeacon(buf) {
 			return buf[:n]
 		}
 	}
@@ -167,8 +168,8 @@ func geoFrame(to, from [6]byte, payload int) []byte {
 	return slices.Concat(to[:], from[:], []byte{0x89, 0x47}, make([]byte, payload))
 }
 
-// join carries frames between the radios of two rigs.
-func join(a, b *rig) {
+// join carries frames between the radios of two fixtures.
+func join(a, b *fixture) {
 	carry := func(from, to *os.File) {
 		buf := make([]byte, 2048)
 		for n, err := from.Read(buf); err == nil; n, err = from.Read(buf) {

@@ -1,0 +1,179 @@
+// Package plan owns the way out: it advances the core a little ahead of time,
+// grants the gate its slots, and queues beacons and the applications' frames.
+// It has no goroutine, reads no clock, and is not safe for concurrent use.
+package plan
+
+import (
+	"time"
+
+	"cpsd/internal/daemon/ether"
+	"cpsd/tdma"
+	"cpsd/unit"
+)
+
+// A Gate is a tdma.Gate.
+type Gate interface {
+	Grant(tdma.Window)
+	Plan(tdma.Frame, tdma.Window)
+	Commit()
+	Revoke()
+	Enqueue(tdma.Frame)
+	Flush()
+	SetOpen(bool)
+	Progress() tdma.Progress
+}
+
+// A Radio prepares frames for the gate, as ocb.Radio does. Its error means that it is off the air.
+type Radio interface {
+	Encode(buf, frame []byte) (wire []byte, socket int, err error)
+}
+
+// A Planner drives a core and a gate. Set its exported fields before use.
+type Planner struct {
+	Core                   *Core
+	Gate                   Gate
+	DataRadio, BeaconRadio Radio
+	Timing                 tdma.Timing
+	Clock                  tdma.Clock
+
+	orders Orders
+	counts Counts
+	next   unit.Slot
+	// planned is when Plan last ran, and resumed when it last did so after a stall.
+	planned, resumed time.Time
+	// progress is the gate's, as of planned.
+	progress     tdma.Progress
+	beacon, wire [tdma.MaxFrame]byte
+}
+
+// Counts are what the gate does not count.
+type Counts struct {
+	// The applications' frames that were not queued, by reason.
+	TooLong, Malformed, Discarded, Stale, RadioDown uint64
+	// BeaconsLost were due while their radio was off the air.
+	BeaconsLost uint64
+	// Rounds counts the calls of Plan that found that the gate's thread had run too.
+	Rounds uint64
+}
+
+// Counts returns the counts since the start.
+func (p *Planner) Counts() Counts { return p.counts }
+
+// Orders say what may be sent. The zero value keeps to the schedule.
+type Orders struct {
+	Mute    bool // grant no slot, and send no beacon
+	Discard bool // drop data instead of queueing it
+	Open    bool // send data at once, as plain 802.11p
+}
+
+// Apply puts orders into force, for what is already planned and queued too.
+func (p *Planner) Apply(o Orders) {
+	if o.Mute && !p.orders.Mute {
+		p.Gate.Revoke()
+	}
+	if o.Discard {
+		p.Gate.Flush()
+	}
+	p.Gate.SetOpen(o.Open)
+	p.orders = o
+}
+
+// Plan plans the slots up to the horizon, and allocates nothing. If the pause
+// since the last call was long enough to be a stall, it returns that pause.
+func (p *Planner) Plan(now time.Time) (stall time.Duration) {
+	if pause := now.Sub(p.planned); !p.planned.IsZero() && pause > p.Clock.Real(stallTime) {
+		stall, p.resumed = pause, now
+	}
+	p.planned = now
+	p.readProgress()
+
+	length, at := p.Timing.Slot, p.Clock.At(unit.InstantOf(now))
+	if first := at.Slot(length) + 1; p.next < first || p.next.Start(length).Sub(at) > MaxStepBack {
+		p.next = first
+	}
+	for last := at.Add(horizon).Slot(length); p.next <= last; p.next++ {
+		p.planSlot(p.next)
+	}
+	p.Gate.Commit()
+	return stall
+}
+
+// readProgress passes on to the core what the gate has done since the last call.
+func (p *Planner) readProgress() {
+	was, is := p.progress, p.Gate.Progress()
+	if sent := is.Broadcasts - was.Broadcasts; sent > 0 {
+		p.Core.Sent(int(sent))
+	}
+	// The core gives up the claims of a missed beacon. None of their slots has been
+	// granted yet, because a claim takes longer than the horizon to come into force.
+	if is.BeaconsMissed != was.BeaconsMissed {
+		p.Core.Unsent()
+	}
+	if is.Turns != was.Turns {
+		p.counts.Rounds++
+	}
+	p.progress = is
+}
+
+func (p *Planner) planSlot(slot unit.Slot) {
+	length := p.Timing.Slot
+	beacon, due := p.Core.Advance(slot)
+	p.Core.locateFixed(slot.Start(length))
+	if p.orders.Mute {
+		return
+	}
+	w := tdma.Window{Start: p.Clock.System(slot.Start(length)), End: p.Clock.System((slot + 1).Start(length))}
+	if p.Core.Holds() {
+		p.Gate.Grant(w)
+	}
+	if !due {
+		return
+	}
+	frame, err := p.encode(p.BeaconRadio, ether.AppendBeacon(p.beacon[:0], p.Core.Address, beacon.Payload))
+	if err != nil {
+		p.counts.BeaconsLost++
+		p.Core.Unsent()
+		return
+	}
+	w.Start = w.Start.Add(p.Clock.Real(beacon.Offset))
+	p.Gate.Plan(frame, w)
+}
+
+// Offer queues an application's frame, or counts why it does not.
+func (p *Planner) Offer(frame []byte, now time.Time) {
+	payload := len(frame) - ether.HeaderBytes
+	switch {
+	case payload < 0 || ether.IsBeacon(frame):
+		p.counts.Malformed++
+		return
+	case payload > p.Timing.MTU():
+		p.counts.TooLong++
+		return
+	case p.Stalled(now):
+		p.counts.Stale++
+		return
+	}
+	p.Core.Offered(p.Clock.At(unit.InstantOf(now)), payload)
+	switch f, err := p.encode(p.DataRadio, frame); {
+	case err != nil:
+		p.counts.RadioDown++
+	case p.orders.Discard:
+		p.counts.Discarded++
+	default:
+		// Only broadcasts under our address count as sent to the neighbours, who credit a frame to its source.
+		f.Broadcast = ether.IsGroup(frame) && ether.Source(frame) == p.Core.Address
+		p.Gate.Enqueue(f)
+	}
+}
+
+// encode returns a frame for the gate, whose bytes last until the next call.
+func (p *Planner) encode(r Radio, frame []byte) (tdma.Frame, error) {
+	wire, socket, err := r.Encode(p.wire[:0], frame)
+	return tdma.Frame{Socket: socket, Bytes: wire, Airtime: p.Clock.Real(p.Timing.Airtime(len(frame) - ether.HeaderBytes))}, err
+}
+
+// Stalled says that the process has just been held up, so that what it reads
+// now has waited in the kernel for as long.
+func (p *Planner) Stalled(now time.Time) bool {
+	return now.Sub(p.planned) > p.Clock.Real(stallTime) || now.Sub(p.resumed) < catchUp
+}

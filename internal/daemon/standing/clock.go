@@ -1,0 +1,68 @@
+package standing
+
+import (
+	"fmt"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/internal/cli/format"
+	"cpsd/tdma"
+)
+
+// A clockWatch is what is remembered of the system clock.
+type clockWatch struct {
+	steps     uint64
+	steppedAt time.Time
+	// kernel is the kernel's view at the last review, if known.
+	kernel tdma.KernelClock
+	known  bool
+}
+
+// ClockStepped notes that a clock, which is named by what, has jumped.
+func (s *Standing) ClockStepped(now time.Time, step time.Duration, what string) {
+	s.clock.steps++
+	s.clock.steppedAt = now
+	way := "forwards"
+	if step < 0 {
+		way = "back"
+	}
+	if s.clock.kernel.LeapAhead && step.Abs().Round(100*time.Millisecond) == time.Second {
+		s.Note(now, "leap_second", "a leap second moved the clock "+way, "")
+	} else {
+		s.Note(now, "clock_stepped", fmt.Sprintf("%s stepped %s by %v", what, way, step.Abs().Round(10*time.Microsecond)),
+			"if this recurs, let chrony slew the clock and not step it")
+	}
+}
+
+// checkKernelClock mutes a node whose kernel doubts the clock.
+func (f *findings) checkKernelClock(in *Facts) {
+	const cure = "keep the clock with chrony from the receiver's PPS, and see `chronyc tracking`; where all nodes share one clock, set clock.trust"
+	switch limit := in.Config.Clock.MaxError; {
+	case in.Config.Clock.Trust:
+	case in.KernelErr != nil:
+		f.block(mute, "clock_unknown", "cannot ask the kernel how good the clock is: "+in.KernelErr.Error(),
+			"allow cpsd the adjtimex system call, or set clock.trust")
+	case in.Kernel.Abandoned:
+		f.block(mute, "clock_unsynchronized", "no program keeps the system clock, or it has just been set", cure)
+	case in.Kernel.Error > limit:
+		f.block(mute, "clock_error", fmt.Sprintf("the clock may be %v off, and clock.max_error is %v", in.Kernel.Error, limit), cure)
+	}
+}
+
+// checkVote finds that the neighbours' clocks disagree with ours.
+func (f *findings) checkVote(core *cps.Status) {
+	if core.Silence != cps.ClockDisagrees && core.ClockDissenters == 0 {
+		return
+	}
+	way := "ahead of"
+	if core.ClockOffset < 0 {
+		way = "behind"
+	}
+	detail := fmt.Sprintf("by their beacons, our clock is %v %s that of %s", core.ClockOffset.Abs().Round(10*time.Microsecond), way,
+		format.Count(core.ClockDissenters, "neighbour"))
+	if core.Silence == cps.ClockDisagrees {
+		f.block(unscheduled, string(cps.ClockDisagrees), detail+", and we yield", "see `chronyc sources` here and there: a clock kept by NMEA alone needs PPS")
+	} else {
+		f.warn("neighbor_clock", detail+", and we carry on", "see `chronyc sources` on the nodes that `cpsctl doctor` names")
+	}
+}

@@ -1,0 +1,170 @@
+// Package standing owns whether the node may send, why not, and every warning.
+// It is given facts and events, and returns orders for the planner. It has no
+// I/O, reads no clock, and is not safe for concurrent use.
+package standing
+
+import (
+	"slices"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/gpsd"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/plan"
+	"cpsd/ocb"
+	"cpsd/tdma"
+)
+
+// Facts are what a review goes by.
+type Facts struct {
+	Now    time.Time
+	Config *config.Config
+	Clock  tdma.Clock
+	Core   cps.Status
+	// Leaks has each radio's ocb.State.Leak.
+	Leaks []string
+	// Kernel is the kernel's view of the system clock, unless KernelErr.
+	Kernel    tdma.KernelClock
+	KernelErr error
+	// GPS is gpsd's state, and DateError that of receive.Fixes.
+	GPS       gpsd.State
+	DateError time.Duration
+	// Stalled is plan.Planner.Stalled, and RealTime tdma.Gate.RealTime.
+	Stalled  bool
+	RealTime error
+	Frames   control.Frames
+	Beacons  control.Beacons
+}
+
+func (in *Facts) scheduled() bool { return in.Config.MAC == config.CPS }
+
+// An impact is what a problem does to sending.
+type impact uint8
+
+const (
+	waiting     impact = 1 << iota // data stays queued until a slot comes
+	discovering                    // the same, unless the fallback sends it
+	unscheduled                    // data is dropped, unless the fallback sends it
+	mute                           // the same, and no beacon is sent either
+	barred                         // data is dropped, whatever the fallback
+)
+
+// findings are what is wrong, in the order in which to mend it.
+type findings struct {
+	impact             impact
+	blocking, warnings []control.Problem
+}
+
+func (f *findings) block(i impact, reason, detail, cure string) {
+	f.impact |= i
+	f.blocking = append(f.blocking, control.Problem{Reason: reason, Detail: detail, Cure: cure})
+}
+
+func (f *findings) warn(reason, detail, cure string) {
+	f.warnings = append(f.warnings, control.Problem{Reason: reason, Detail: detail, Cure: cure})
+}
+
+func (f *findings) muted() bool { return f.impact&mute != 0 }
+
+// A Standing is the result of the last review, and what has happened lately. The zero value is ready for use.
+type Standing struct {
+	state   control.State
+	found   findings
+	mutedAt time.Time
+	// radios has the problem of the data radio, and of the control radio.
+	radios [2]*ocb.Problem
+	// reload is what the last reload could not do.
+	reload findings
+	notes  notes
+	clock  clockWatch
+	losses lossWatch
+	// badFixes is the core's count at the last review.
+	badFixes uint64
+}
+
+// MustRestart says that the node may send again after being mute for too long
+// to trust what it knows. Restart the core, then, before the Review.
+func (s *Standing) MustRestart(in *Facts) bool {
+	if !in.scheduled() || !s.found.muted() || in.Now.Sub(s.mutedAt) <= in.Clock.Real(maxMute) {
+		return false
+	}
+	f := s.checkHost(in)
+	return !f.muted()
+}
+
+// checkHost finds what is wrong outside the core, which includes all that can mute the node.
+func (s *Standing) checkHost(in *Facts) (f findings) {
+	f.checkRadios(s.radios[:], in.Leaks)
+	if in.scheduled() {
+		f.checkKernelClock(in)
+		f.checkDate(in)
+	}
+	return f
+}
+
+// Review works out the standing afresh, and returns the orders that follow from it.
+func (s *Standing) Review(in *Facts) plan.Orders {
+	f := s.checkHost(in)
+	if in.scheduled() {
+		s.noteBadFixes(in)
+		f.checkPosition(in)
+		f.checkVote(&in.Core)
+		f.checkSchedule(&in.Core)
+		f.checkRealTime(in.RealTime)
+	}
+	s.noteLosses(in)
+	s.clock.kernel, s.clock.known = in.Kernel, in.KernelErr == nil
+
+	// A node that has fallen back stays so until it has a slot, or its messages would pause.
+	fallback := in.Config.Fallback == config.FallbackCSMA && f.impact&barred == 0 &&
+		(f.impact&(discovering|unscheduled|mute) != 0 || s.state == control.Fallback)
+	switch {
+	case len(f.blocking) == 0:
+		s.state = control.Sending
+	case fallback:
+		s.state = control.Fallback
+	default:
+		s.state = control.Silent
+	}
+	if f.muted() && !s.found.muted() {
+		s.mutedAt = in.Now
+	}
+	s.found = f
+	return plan.Orders{
+		Mute:    f.muted() || !in.scheduled(),
+		Discard: s.state == control.Silent && f.impact&(unscheduled|mute|barred) != 0,
+		Open:    s.state == control.Fallback || !in.scheduled(),
+	}
+}
+
+// Describe adds the standing to a status that has its time, links and strangers. It changes nothing else.
+func (s *Standing) Describe(status *control.Status) {
+	status.State, status.Clock.Steps = s.state, s.clock.steps
+	if s.clock.known && !s.clock.kernel.Abandoned {
+		status.Clock.Error = new(control.SecondsOf(s.clock.kernel.Error))
+	}
+	if len(s.found.blocking) > 0 {
+		status.Reason = s.found.blocking[0].Reason
+	}
+	status.Problems = slices.Concat(s.found.blocking, s.found.warnings, s.reload.warnings,
+		s.notes.recent(status.Time), neighbourWarnings(status.Links, status.Strangers))
+}
+
+func (f *findings) checkSchedule(core *cps.Status) {
+	const shared = "another node in range has this node's MAC address"
+	const cureShared = "give one of the radios another, with `ip link set INTERFACE address ADDRESS` while its cpsd is stopped"
+	switch {
+	case core.Silence == cps.DuplicateAddress:
+		f.block(barred, string(cps.DuplicateAddress), shared+", and we yield", cureShared)
+		return
+	case len(f.blocking) > 0: // the next two follow from any other silence
+	case core.Silence == cps.Discovering:
+		f.block(discovering, string(core.Silence), "listening for neighbours before taking a slot", "")
+	case core.Silence == cps.NoSlot:
+		f.block(waiting, string(core.Silence), "no claim on a slot has come into force yet", "")
+	}
+	if core.AddressShared {
+		f.warn(string(cps.DuplicateAddress), shared+", and we carry on", cureShared)
+	}
+}

@@ -1,0 +1,102 @@
+package standing
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"cpsd/cps"
+	"cpsd/gpsd"
+	"cpsd/internal/daemon/config"
+	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/plan"
+	"cpsd/ocb"
+)
+
+func healthy() *Facts {
+	return &Facts{Now: time.Unix(1_750_000_000, 0), Config: new(config.Default()), GPS: gpsd.State{Condition: gpsd.Fixed}}
+}
+
+// reasons lists the reasons of the problems that are shown at a time.
+func reasons(s *Standing, now time.Time) string {
+	status := control.Status{Time: now}
+	s.Describe(&status)
+	var all []string
+	for _, p := range status.Problems {
+		all = append(all, p.Reason)
+	}
+	return strings.Join(all, " ")
+}
+
+func TestEachProblemGivesItsOrders(t *testing.T) {
+	type orders = plan.Orders
+	core := func(why cps.Silence) func(*Standing, *Facts) {
+		return func(_ *Standing, in *Facts) { in.Core.Silence = why }
+	}
+	radio := func(i int, cause ocb.Cause) func(*Standing, *Facts) {
+		return func(s *Standing, in *Facts) { s.SetRadio(in.Now, i, "wlan0", &ocb.Problem{Cause: cause}) }
+	}
+	silenced, plain := orders{Mute: true, Discard: true}, orders{Mute: true, Open: true}
+	for _, c := range []struct {
+		reasons              string
+		fault                func(*Standing, *Facts)
+		orders, withFallback orders
+	}{
+		{"", core(cps.NotSilent), orders{}, orders{}},
+		{"no_slot", core(cps.NoSlot), orders{}, orders{}},
+		{"discovering", core(cps.Discovering), orders{}, orders{Open: true}},
+		{"no_position", core(cps.NoPosition), orders{Discard: true}, orders{Open: true}},
+		{"clock_disagrees", core(cps.ClockDisagrees), orders{Discard: true}, orders{Open: true}},
+		{"duplicate_address", core(cps.DuplicateAddress), orders{Discard: true}, orders{Discard: true}},
+		{"radio_missing", radio(0, ocb.Missing), silenced, silenced},
+		{"radio_rfkill", radio(1, ocb.Blocked), silenced, plain},
+		{"radio_stalled", radio(0, ocb.Stalled), orders{}, orders{}},
+		{"clock_unsynchronized", func(_ *Standing, in *Facts) { in.Kernel.Abandoned = true }, silenced, plain},
+		{"gpsd_silent", func(_ *Standing, in *Facts) { in.GPS.Condition = gpsd.Quiet }, orders{}, orders{}},
+		{"", func(_ *Standing, in *Facts) { in.GPS.Condition, in.Stalled = gpsd.Quiet, true }, orders{}, orders{}},
+		{"", func(_ *Standing, in *Facts) { in.Config.MAC, in.Kernel.Abandoned = config.CSMA, true }, plain, plain},
+	} {
+		for fallback, want := range map[config.Fallback]orders{config.FallbackSilent: c.orders, config.FallbackCSMA: c.withFallback} {
+			s, in := new(Standing), healthy()
+			in.Config.Fallback = fallback
+			c.fault(s, in)
+			if got := s.Review(in); got != want || reasons(s, in.Now) != c.reasons {
+				t.Errorf("with the fallback %s, %q gives %+v, want %q and %+v", fallback, reasons(s, in.Now), got, c.reasons, want)
+			}
+		}
+	}
+}
+
+func TestOnlyALongMuteThatHasEndedRestartsTheCore(t *testing.T) {
+	s, in := new(Standing), healthy()
+	in.Kernel.Abandoned = true
+	s.Review(in)
+	start := in.Now
+	for _, c := range []struct {
+		after       time.Duration
+		lasts, want bool
+	}{{maxMute, false, false}, {maxMute + 1, true, false}, {maxMute + 1, false, true}} {
+		if in.Now, in.Kernel.Abandoned = start.Add(c.after), c.lasts; s.MustRestart(in) != c.want {
+			t.Errorf("the answer is wrong for %+v", c)
+		}
+	}
+}
+
+func TestANoteIsShownForAWhile(t *testing.T) {
+	s, now := new(Standing), healthy().Now
+	s.ClockStepped(now, time.Second, "the system clock")
+	if later, soon := reasons(s, now.Add(noteTime+1)), reasons(s, now.Add(noteTime)); soon != "clock_stepped" || later != "" {
+		t.Errorf("it shows %q, and later %q", soon, later)
+	}
+}
+
+func TestBeaconsThatMissNowAndThenAreNotReported(t *testing.T) {
+	s, in := new(Standing), healthy()
+	for _, in.Beacons = range []control.Beacons{{Missed: 2}, {Sent: 1, Missed: 6}, {Sent: 1, Missed: 8}} {
+		in.Now = in.Now.Add(lossInterval)
+		s.Review(in)
+	}
+	if got := reasons(s, in.Now); got != "" {
+		t.Errorf("it says %s", got)
+	}
+}
