@@ -14,16 +14,9 @@ import (
 
 const (
 	watch = `?WATCH={"enable":true,"json":true};` + "\n"
-	// probe has no effect on gpsd. A second watch would have it open a lost
-	// receiver at once, and gpsd forgets one that it fails to open.
+	// probe draws an answer and changes nothing. A second watch would make gpsd open
+	// a lost receiver at once, and gpsd forgets one that it fails to open.
 	probe = "?DEVICES;\n"
-	// redial is the pause between attempts to connect.
-	redial = 500 * time.Millisecond
-	// patience is how long the network may take to connect, or to acknowledge.
-	patience = 2 * time.Second
-	// nudge is how long the receiver may say nothing before gpsd is probed, which
-	// shows a connection that is dead, and a receiver that gpsd has given up.
-	nudge = 2 * time.Second
 )
 
 // Config says which gpsd and which receiver to use.
@@ -51,20 +44,20 @@ func NewClient(cfg Config) *Client { return &Client{cfg: cfg, made: time.Now()} 
 // and connects again, as often as it has to.
 func (c *Client) Run(ctx context.Context, yield func(Fix)) {
 	m := merger{pinned: c.cfg.Device, yield: func(f Fix) {
-		c.note(func(o *observations) { o.fixAt, o.device = f.Arrival, f.Device })
+		c.update(func(o *observations) { o.fixAt, o.device = f.Arrival, f.Device })
 		yield(f)
 	}}
 	for {
-		err := c.converse(ctx, &m)
+		err := c.watchConnection(ctx, &m)
 		m.flush()
 		if ctx.Err() != nil {
 			return
 		}
-		c.note(func(o *observations) { *o = observations{failure: err} })
+		c.update(func(o *observations) { *o = observations{failure: err} })
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(redial):
+		case <-time.After(redialPause):
 		}
 	}
 }
@@ -74,14 +67,14 @@ func (c *Client) State() State {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	s := c.seen.state(c.cfg, time.Now())
-	// A healthy receiver may not have had its turn to report yet.
-	if time.Since(c.made) < nudge && c.seen.failure == nil && (s.Condition == Unreachable || s.Condition == Quiet) {
+	// A healthy receiver may not have reported yet.
+	if time.Since(c.made) < probeAfter && c.seen.failure == nil && (s.Condition == Unreachable || s.Condition == Quiet) {
 		return State{Condition: Starting, Detail: "waiting for the first report of gpsd at " + c.cfg.Address}
 	}
 	return s
 }
 
-func (c *Client) note(change func(*observations)) {
+func (c *Client) update(change func(*observations)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	change(&c.seen)
@@ -89,25 +82,25 @@ func (c *Client) note(change func(*observations)) {
 
 func dial(ctx context.Context, address string) (net.Conn, error) {
 	// Without a user timeout, TCP backs off for minutes from a host that has gone.
-	dialer := net.Dialer{Timeout: patience, Control: func(_, _ string, raw syscall.RawConn) error {
+	dialer := net.Dialer{Timeout: networkTimeout, Control: func(_, _ string, raw syscall.RawConn) error {
 		var refused error
 		err := raw.Control(func(fd uintptr) {
-			refused = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(patience.Milliseconds()))
+			refused = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(networkTimeout.Milliseconds()))
 		})
 		return errors.Join(err, refused)
 	}}
 	return dialer.DialContext(ctx, "tcp", address)
 }
 
-// converse lasts for one connection, and returns why that ended.
-func (c *Client) converse(ctx context.Context, m *merger) error {
+// watchConnection connects and reads reports, and returns why the connection ended.
+func (c *Client) watchConnection(ctx context.Context, m *merger) error {
 	conn, err := dial(ctx, c.cfg.Address)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	c.note(func(o *observations) { *o = observations{connected: true} })
+	c.update(func(o *observations) { *o = observations{connected: true} })
 
 	reports := make(chan report)
 	var ended error
@@ -115,18 +108,18 @@ func (c *Client) converse(ctx context.Context, m *merger) error {
 		ended = readReports(conn, func(r report) { reports <- r })
 		close(reports)
 	}()
-	quiet := time.NewTimer(nudge)
+	quiet := time.NewTimer(probeAfter)
 	defer quiet.Stop()
-	ask := func(command string) {
-		// A broken connection shows in the reader, after what it has yet to read.
-		_ = conn.SetWriteDeadline(time.Now().Add(patience))
+	send := func(command string) {
+		// Errors are left to the reader, which meets them after the reports it has yet to read.
+		_ = conn.SetWriteDeadline(time.Now().Add(networkTimeout))
 		_, _ = io.WriteString(conn, command)
-		quiet.Reset(nudge)
+		quiet.Reset(probeAfter)
 	}
-	for ask(watch); ; {
+	for send(watch); ; {
 		var overdue <-chan time.Time
 		if m.waiting {
-			overdue = time.After(hold - time.Since(m.last.Arrival))
+			overdue = time.After(mergeWait - time.Since(m.last.Arrival))
 		}
 		select {
 		case r, open := <-reports:
@@ -134,20 +127,20 @@ func (c *Client) converse(ctx context.Context, m *merger) error {
 				return ended
 			}
 			if c.take(m, &r, time.Now()) {
-				quiet.Reset(nudge)
+				quiet.Reset(probeAfter)
 			}
 		case <-overdue:
 			m.flush()
 		case <-quiet.C:
-			ask(probe)
+			send(probe)
 		}
 	}
 }
 
-// take says whether the report came from the receiver that we follow.
+// take passes a report on, and says whether it came from the receiver that we follow.
 func (c *Client) take(m *merger, r *report, now time.Time) bool {
 	followed := r.Class == "TPV" && m.follows(r.Device, now)
-	c.note(func(o *observations) { o.take(r, followed, now) })
+	c.update(func(o *observations) { o.take(r, followed, now) })
 	if followed {
 		m.take(r.measurement(now))
 	}

@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-const generous = 30 * time.Second
+const timeout = 30 * time.Second
 
 func listen(t *testing.T, address string) net.Listener {
 	t.Helper()
@@ -40,7 +40,7 @@ func next(t *testing.T, fixes <-chan Fix) Fix {
 	select {
 	case f := <-fixes:
 		return f
-	case <-time.After(generous):
+	case <-time.After(timeout):
 		t.Fatal("no fix came")
 		return Fix{}
 	}
@@ -48,7 +48,7 @@ func next(t *testing.T, fixes <-chan Fix) Fix {
 
 func await(t *testing.T, client *Client, want Condition, words string) {
 	t.Helper()
-	for deadline := time.Now().Add(generous); ; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); ; time.Sleep(5 * time.Millisecond) {
 		state := client.State()
 		if state.Condition == want && strings.Contains(state.Detail, words) && (state.Cure == "") == (want == Fixed) {
 			return
@@ -61,7 +61,7 @@ func await(t *testing.T, client *Client, want Condition, words string) {
 
 func expect(t *testing.T, conn net.Conn, command string) {
 	t.Helper()
-	_ = conn.SetReadDeadline(time.Now().Add(generous))
+	_ = conn.SetReadDeadline(time.Now().Add(timeout))
 	if line, err := bufio.NewReader(conn).ReadString('\n'); line != command {
 		t.Fatalf("the client said %q, %v", line, err)
 	}
@@ -78,19 +78,19 @@ func accept(t *testing.T, listener net.Listener) net.Conn {
 	return conn
 }
 
-func say(conn net.Conn, line string) { _, _ = io.WriteString(conn, line+"\r\n") }
+func send(conn net.Conn, line string) { _, _ = io.WriteString(conn, line+"\r\n") }
 
 func TestANewClientBlamesNobodyUntilItKnows(t *testing.T) {
 	client := NewClient(Config{})
-	client.made = time.Now().Add(generous) // however slowly this test runs
+	client.made = time.Now().Add(timeout) // however slowly this test runs
 	for _, c := range []struct {
 		seen observations
 		want Condition
 	}{
 		{observations{}, Starting},
-		{observations{connected: true, greeted: true}, Starting},
+		{observations{connected: true, gotReport: true}, Starting},
 		{observations{failure: io.EOF}, Unreachable},
-		{observations{connected: true, greeted: true, listed: true}, NoReceiver},
+		{observations{connected: true, gotReport: true, listed: true}, NoReceiver},
 	} {
 		if client.seen = c.seen; client.State().Condition != c.want {
 			t.Errorf("after %+v: %+v", c.seen, client.State())
@@ -105,29 +105,29 @@ func TestStateFollowsGpsdThroughItsFaults(t *testing.T) {
 	client, fixes := run(t, Config{Address: address, Device: "/dev/b"})
 	conn := accept(t, listener)
 	await(t, client, Quiet, "sends no report")
-	say(conn, `{"class":"DEVICES","devices":[]}`)
+	send(conn, `{"class":"DEVICES","devices":[]}`)
 	await(t, client, NoReceiver, "has no receiver")
-	say(conn, `{"class":"DEVICE","path":"/dev/a","activated":"2026-05-04T12:00:00Z"}`)
+	send(conn, `{"class":"DEVICE","path":"/dev/a","activated":"2026-05-04T12:00:00Z"}`)
 	await(t, client, NoReceiver, `only ["/dev/a"]`)
-	say(conn, `{"class":"DEVICE","path":"/dev/b","activated":1777896000.5}`)
-	say(conn, `{"class":"TPV","device":"/dev/b","mode":1}`)
+	send(conn, `{"class":"DEVICE","path":"/dev/b","activated":1777896000.5}`)
+	send(conn, `{"class":"TPV","device":"/dev/b","mode":1}`)
 	await(t, client, NoFix, "no fix")
 
 	// A fix that is never completed comes out by itself, and expires in the silence after.
-	say(conn, tpv(0, `"device":"/dev/b","lat":1,"lon":2`))
+	send(conn, tpv(0, `"device":"/dev/b","lat":1,"lon":2`))
 	if got := brief([]Fix{next(t, fixes)}); got != "/dev/b1,2@0" {
 		t.Errorf("got %s", got)
 	}
 	await(t, client, Quiet, "silent")
 	expect(t, conn, probe)
-	say(conn, `{"class":"DEVICE","path":"/dev/b","activated":0}`)
+	send(conn, `{"class":"DEVICE","path":"/dev/b","activated":0}`)
 	await(t, client, NoReceiver, `only ["/dev/a"]`)
 
 	listener.Close()
 	conn.Close()
 	await(t, client, Unreachable, "refused")
 	conn = accept(t, listen(t, address))
-	say(conn, tpv(9, `"device":"/dev/b","lat":3,"lon":4,"speed":5,"track":6`))
+	send(conn, tpv(9, `"device":"/dev/b","lat":3,"lon":4,"speed":5,"track":6`))
 	if got := brief([]Fix{next(t, fixes)}); got != "/dev/b3,4@9/v5/t6" {
 		t.Errorf("after the restart: got %s", got)
 	}

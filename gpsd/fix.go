@@ -1,7 +1,7 @@
 // Package gpsd owns the connection to gpsd: a client that yields one merged fix
 // for each measurement, reconnects by itself, and says why there is no fix.
 //
-// It judges neither dates nor positions. A receiver with a week-rollover fault
+// It checks neither dates nor positions. A receiver with a week-rollover fault
 // is 19.6 years off, positions jump, and the track is noise at rest.
 package gpsd
 
@@ -29,7 +29,7 @@ type Fix struct {
 
 func (f *Fix) complete() bool { return f.HasSpeed && f.HasTrack && !f.Time.IsZero() }
 
-func (f *Fix) samePlace(other *Fix) bool { return f.Lat == other.Lat && f.Lon == other.Lon }
+func (f *Fix) samePosition(other *Fix) bool { return f.Lat == other.Lat && f.Lon == other.Lon }
 
 // fill takes from another report of the same measurement what f lacks.
 func (f *Fix) fill(from *Fix) {

@@ -2,19 +2,8 @@ package gpsd
 
 import "time"
 
-const (
-	// hold is how long a measurement waits for its missing fields. At 4800 baud
-	// the sentences of one measurement take most of a second.
-	hold = 900 * time.Millisecond
-	// maxDisorder parts a late report, seen up to a second behind, from a
-	// receiver whose time has been reset.
-	maxDisorder = 3 * time.Second
-	// expiry is how long a fix counts. Some receivers report every 2 s.
-	expiry = 3 * time.Second
-)
-
 // A merger makes one fix of all the reports of a measurement. It yields a fix
-// as soon as that is complete, the next begins, or it has waited for hold.
+// as soon as that is complete, the next begins, or it has waited for mergeWait.
 type merger struct {
 	pinned string
 	yield  func(Fix)
@@ -34,7 +23,7 @@ func (m *merger) follows(device string, now time.Time) bool {
 	if m.pinned != "" {
 		return device == m.pinned || device == ""
 	}
-	return device == m.last.Device || now.Sub(m.last.Arrival) > expiry
+	return device == m.last.Device || now.Sub(m.last.Arrival) > fixLifetime
 }
 
 func (m *merger) take(f Fix, isFix bool) {
@@ -45,7 +34,7 @@ func (m *merger) take(f Fix, isFix bool) {
 			m.last.Time, m.newest = f.Time, f.Time
 		}
 	case !isFix:
-		// It never advances newest: some receivers stamp such reports ahead.
+		// Keep it for its position to come. Leave newest alone: some receivers date such reports ahead.
 		if f.Time.Equal(m.early.Time) && f.Device == m.early.Device {
 			f.fill(&m.early)
 		}
@@ -66,7 +55,7 @@ func (m *merger) take(f Fix, isFix bool) {
 }
 
 // belongs says whether f is another report of the last measurement. Where a time
-// is missing, as before a receiver's first date, the same place so soon shows it.
+// is missing, as before a receiver's first date, it goes by the same position within mergeWait.
 func (m *merger) belongs(f *Fix, isFix bool) bool {
 	switch {
 	case f.Device != m.last.Device:
@@ -76,7 +65,7 @@ func (m *merger) belongs(f *Fix, isFix bool) bool {
 	case !f.Time.IsZero() && m.late(f):
 		return false
 	}
-	return isFix && f.samePlace(&m.last) && f.Arrival.Sub(m.last.Arrival) < hold
+	return isFix && f.samePosition(&m.last) && f.Arrival.Sub(m.last.Arrival) < mergeWait
 }
 
 func (m *merger) late(f *Fix) bool {

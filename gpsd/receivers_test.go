@@ -57,7 +57,7 @@ func TestRealReceivers(t *testing.T) {
 			listener := listen(t, "127.0.0.1:0")
 			_, fixes := run(t, Config{Address: listener.Addr().String()})
 			const end = `{"class":"TPV","mode":2,"time":"2099-01-01T00:00:00Z","lat":0,"lon":0,"speed":0,"track":0}`
-			say(accept(t, listener), string(recording)+end)
+			send(accept(t, listener), string(recording)+end)
 			var got []time.Time
 			for f := next(t, fixes); f.Time.Year() != 2099; f = next(t, fixes) {
 				if !f.Time.IsZero() {

@@ -12,9 +12,6 @@ import (
 	"cpsd/unit"
 )
 
-// maxLine is several times gpsd's longest report. Longer lines are skipped.
-const maxLine = 64 << 10
-
 // A report is what we use of one of gpsd's JSON objects, of whatever class.
 type report struct {
 	Class  string `json:"class"`
@@ -87,7 +84,7 @@ func readReports(from io.Reader, take func(report)) error {
 		line, err := lines.ReadSlice('\n')
 		tooLong := errors.Is(err, bufio.ErrBufferFull)
 		if !skipping && !tooLong {
-			// Another class may use one of our names for another type.
+			// A field of the wrong type is no error: another class may use the same name.
 			var r report
 			var otherType *json.UnmarshalTypeError
 			if bad := json.Unmarshal(line, &r); (bad == nil || errors.As(bad, &otherType)) && r.Class != "" {

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// A Condition says how far positions get.
+// A Condition says whether fixes come from the receiver, or where they stop.
 type Condition string
 
 // The conditions, from worst to best.
@@ -22,7 +22,7 @@ const (
 	Fixed       Condition = "fixed"       // the last fix is at most 3 s old
 )
 
-// State is a client's condition, in words for the operator. Those that come
+// State is a client's condition, in words for the operator. Names that come
 // from gpsd are quoted.
 type State struct {
 	Condition Condition
@@ -32,23 +32,20 @@ type State struct {
 	Detail, Cure string
 }
 
-// maxDevices bounds the list of receivers. gpsd itself is built for 4 to 6.
-const maxDevices = 16
-
 // observations are what has been seen on the present connection.
 type observations struct {
 	connected bool
 	// failure is why there is no connection, once one has been tried.
 	failure error
-	// greeted says that some report came, and listed that gpsd gave its devices.
-	greeted, listed bool
-	devices         []string
-	device          string
-	reportAt, fixAt time.Time
+	// gotReport says that some report came, and listed that gpsd gave its devices.
+	gotReport, listed bool
+	devices           []string
+	device            string
+	reportAt, fixAt   time.Time
 }
 
 func (o *observations) take(r *report, followed bool, now time.Time) {
-	o.greeted = true
+	o.gotReport = true
 	switch {
 	case followed:
 		o.reportAt = now
@@ -77,12 +74,12 @@ func (o *observations) state(cfg Config, now time.Time) State {
 	case !o.connected:
 		return is(Unreachable, fmt.Sprintf("cannot reach %s (%s)", gpsd, cause(o.failure)),
 			`start it ("systemctl start gpsd"), or correct its address`)
-	case now.Sub(o.fixAt) <= expiry:
+	case now.Sub(o.fixAt) <= fixLifetime:
 		return is(Fixed, gpsd+" has a fix", "")
-	case now.Sub(o.reportAt) <= expiry:
+	case now.Sub(o.reportAt) <= fixLifetime:
 		return is(NoFix, "the receiver has no fix",
 			`give its antenna a clear view of the sky; a cold start takes minutes, and "cgps" shows the satellites`)
-	case !o.greeted:
+	case !o.gotReport:
 		return is(Quiet, fmt.Sprintf("%s takes the connection and sends no report", gpsd),
 			`restart it ("systemctl restart gpsd"), and check that this is gpsd's address`)
 	case o.listed && len(o.devices) == 0:

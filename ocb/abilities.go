@@ -12,8 +12,8 @@ import (
 	"cpsd/unit"
 )
 
-// abilities is what a card can and may do. Its methods judge a configuration
-// by that, for Inspect and for Tend alike.
+// abilities is what a card can and may do. Its methods check a configuration
+// against that, for Inspect and for Tend alike.
 type abilities struct {
 	nl80211.Wiphy
 	driver, country string
@@ -28,18 +28,18 @@ func (h *host) abilities(c card) (abilities, *Problem) {
 	if err != nil {
 		return abilities{}, failure("read the abilities of "+c.Name, err)
 	}
-	// The country only words a message: the rules themselves are on the channels.
+	// The country is only for messages: the rules themselves are on the channels.
 	country, _ := h.wifi.Country(c.Wiphy)
 	const ath10k = "/sys/module/ath10k_core/parameters"
-	raw := setting(ath10k, "cryptmode") == "1" || setting(ath10k, "frame_mode") == "0" || setting(ath10k, "rawmode") == "Y"
-	chip, _ := strconv.ParseUint(setting("/sys/class/net", c.Name, "device/device"), 0, 16)
+	raw := readSysFile(ath10k, "cryptmode") == "1" || readSysFile(ath10k, "frame_mode") == "0" || readSysFile(ath10k, "rawmode") == "Y"
+	chip, _ := strconv.ParseUint(readSysFile("/sys/class/net", c.Name, "device/device"), 0, 16)
 	return abilities{w, driverOf(c.Name), country, raw, chip}, nil
 }
 
-// holdback is how long the card sits on a frame that it has received, in case
+// receiveDelay is how long the card holds a frame that it has received, in case
 // another follows. Uncorrected, it would make every neighbour's clock seem
 // late. The figures are rimt_last in ath9k's hw.c.
-func (a abilities) holdback() time.Duration {
+func (a abilities) receiveDelay() time.Duration {
 	const ar9300 = 0x30 // the first of the later chips, which the systems on a chip are too
 	switch {
 	case a.driver != "ath9k":
@@ -63,12 +63,12 @@ func (a abilities) path(cfg Config) Path {
 	return PathInject
 }
 
-// judge returns the checks of the configuration against the card.
-func (a abilities) judge(cfg Config) []Finding {
-	return []Finding{a.judgeDriver(cfg), a.judgePath(cfg), a.judgeWidth(cfg), a.judgeRules(cfg)}
+// check returns the checks of the configuration against the card.
+func (a abilities) check(cfg Config) []Finding {
+	return []Finding{a.checkDriver(cfg), a.checkPath(cfg), a.checkWidth(cfg), a.checkRules(cfg)}
 }
 
-func (a abilities) judgeDriver(cfg Config) Finding {
+func (a abilities) checkDriver(cfg Config) Finding {
 	f := Finding{Check: "driver", Detail: a.driver + " on " + a.Name}
 	switch {
 	case !a.Monitor:
@@ -86,13 +86,13 @@ func (a abilities) judgeDriver(cfg Config) Finding {
 
 const cureSelftest = "run `cpsctl selftest` with a second card"
 
-func (a abilities) judgePath(cfg Config) Finding {
+func (a abilities) checkPath(cfg Config) Finding {
 	f := Finding{Check: "ocb", Detail: "the driver offers OCB mode"}
 	switch {
 	case cfg.Path == PathInject:
 		f.Detail = "frames are injected through a monitor, as configured"
 	case a.OCB && a.driver == "ath9k_htc": // its add_interface refuses the type
-		return f.with(falseOCB(a.driver))
+		return f.with(refusesOCB(a.driver))
 	case !a.OCB && cfg.Path == PathOCB:
 		return f.fail(Unsupported, "the driver "+a.driver+" has no OCB mode", fmt.Sprintf("choose the send path %q, or use an ath9k card", PathInject))
 	case !a.OCB:
@@ -101,7 +101,7 @@ func (a abilities) judgePath(cfg Config) Finding {
 	return f
 }
 
-func (a abilities) judgeWidth(cfg Config) Finding {
+func (a abilities) checkWidth(cfg Config) Finding {
 	f := Finding{Check: "width", Detail: fmt.Sprintf("the driver offers %d MHz channels", cfg.Width)}
 	if cfg.Width == 10 && !a.TenMHz {
 		return f.fail(Unsupported, "the driver "+a.driver+" offers no 10 MHz channels on this kernel", "set a width of 20 MHz on every node, or use an ath9k card on a kernel that has them")
@@ -114,9 +114,9 @@ func (a abilities) judgeWidth(cfg Config) Finding {
 	return f
 }
 
-// judgeRules is all that stands between us and a forbidden channel: the kernel
-// joins one that is passive or has radar, and then drops frames without a word.
-func (a abilities) judgeRules(cfg Config) Finding {
+// checkRules refuses a channel on which sending is forbidden. The kernel does
+// not: it joins one that is passive or has radar, and then drops frames silently.
+func (a abilities) checkRules(cfg Config) Finding {
 	f := Finding{Check: "regulatory"}
 	domain, cure := "the regulatory domain "+a.country, "`iw reg get` shows the rules; 5.9 GHz needs a licence and a regulatory database that grants it"
 	switch a.country {
@@ -125,19 +125,19 @@ func (a abilities) judgeRules(cfg Config) Finding {
 	case "97", "98", "99": // the kernel's codes for rules of a driver's own, or of two countries at once
 		domain, cure = "the card's regulatory domain", "the card brings rules of its own, which `iw reg get` shows and `iw reg set` can only narrow"
 	}
-	open := a.open(cfg)
+	allowed := a.allowed(cfg)
 	if cfg.Frequency == 0 {
-		f.Detail = domain + " allows " + open
+		f.Detail = domain + " allows " + allowed
 		return f
 	}
 	at := slices.IndexFunc(a.Channels, func(c nl80211.Channel) bool { return c.Frequency == cfg.Frequency })
 	if at < 0 {
 		return f.fail(Unsupported, fmt.Sprintf("the driver %s has no channel at %d MHz", a.driver, cfg.Frequency),
-			"allowed now: "+open+"; for 5.9 GHz most drivers need a patch")
+			"allowed now: "+allowed+"; for 5.9 GHz most drivers need a patch")
 	}
 	c := a.Channels[at]
-	if why := ban(c, cfg.Width); why != "" {
-		return f.fail(Forbidden, fmt.Sprintf("%s forbids sending on %d MHz (%s)", domain, cfg.Frequency, why), cure+"; allowed now: "+open)
+	if why := whyForbidden(c, cfg.Width); why != "" {
+		return f.fail(Forbidden, fmt.Sprintf("%s forbids sending on %d MHz (%s)", domain, cfg.Frequency, why), cure+"; allowed now: "+allowed)
 	}
 	if cfg.Power > c.MaxPower {
 		return f.warn(Forbidden, fmt.Sprintf("%s holds the power on %d MHz to %g dBm, not %g", domain, cfg.Frequency, c.MaxPower, cfg.Power), "set no more than that")
@@ -146,8 +146,8 @@ func (a abilities) judgeRules(cfg Config) Finding {
 	return f
 }
 
-// ban returns why nothing may be sent on a channel, if that is so.
-func ban(c nl80211.Channel, width unit.MHz) string {
+// whyForbidden returns why nothing may be sent on a channel, if that is so.
+func whyForbidden(c nl80211.Channel, width unit.MHz) string {
 	switch {
 	case c.Disabled:
 		return "the channel is disabled"
@@ -161,24 +161,24 @@ func ban(c nl80211.Channel, width unit.MHz) string {
 	return ""
 }
 
-// open lists the allowed frequencies that are nearest to the one wanted.
-func (a abilities) open(cfg Config) string {
+// allowed lists the allowed frequencies that are nearest to the one wanted.
+func (a abilities) allowed(cfg Config) string {
 	const shown, itsBand = 6, 5900
-	var open []unit.MHz
+	var allowed []unit.MHz
 	for _, c := range a.Channels {
-		if ban(c, cfg.Width) == "" {
-			open = append(open, c.Frequency)
+		if whyForbidden(c, cfg.Width) == "" {
+			allowed = append(allowed, c.Frequency)
 		}
 	}
-	if len(open) == 0 {
+	if len(allowed) == 0 {
 		return "no frequency"
 	}
 	want := cmp.Or(cfg.Frequency, itsBand)
-	slices.SortStableFunc(open, func(x, y unit.MHz) int { return cmp.Compare(max(x-want, want-x), max(y-want, want-y)) })
-	nearest := open[:min(shown, len(open))]
+	slices.SortStableFunc(allowed, func(x, y unit.MHz) int { return cmp.Compare(max(x-want, want-x), max(y-want, want-y)) })
+	nearest := allowed[:min(shown, len(allowed))]
 	slices.Sort(nearest)
 	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(nearest), "[]"), " ", ", ") + " MHz"
-	if len(open) > shown {
+	if len(allowed) > shown {
 		list += " and others"
 	}
 	return list

@@ -10,8 +10,8 @@ import (
 	"cpsd/ocb/internal/nl80211"
 )
 
-// TestJudgementOfCards covers the drivers that hwsim cannot stand in for.
-func TestJudgementOfCards(t *testing.T) {
+// TestChecksOfCards covers the drivers that hwsim cannot stand in for.
+func TestChecksOfCards(t *testing.T) {
 	channels := []nl80211.Channel{
 		{Frequency: 5180, MaxPower: 20}, {Frequency: 5200, NoIR: true}, {Frequency: 5260, Radar: true},
 		{Frequency: 5825, No20MHz: true, MaxPower: 14}, {Frequency: 5865, Disabled: true},
@@ -47,9 +47,9 @@ func TestJudgementOfCards(t *testing.T) {
 		"narrow ath10k":      {raw, Config{Frequency: 5180, Width: 10}, Unsupported, "no 10 MHz"},
 		"ath10k made to OCB": {raw, Config{Frequency: 5180, Width: 20, Path: PathOCB}, Unsupported, "no OCB mode"},
 	} {
-		findings := c.card.judge(c.cfg)
+		findings := c.card.check(c.cfg)
 		var cause Cause
-		if p := obstacle(findings); p != nil {
+		if p := firstFailure(findings); p != nil {
 			cause = p.Cause
 		}
 		var said string
@@ -74,7 +74,7 @@ func TestOnlyAth9kHoldsFramesBack(t *testing.T) {
 		"AR9344":  {abilities{driver: "ath9k"}, 500 * time.Microsecond},
 		"QCA988X": {abilities{driver: "ath10k_pci", chip: 0x3c}, 0},
 	} {
-		if got := c.card.holdback(); got != c.want {
+		if got := c.card.receiveDelay(); got != c.want {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
 		}
 	}
@@ -113,33 +113,33 @@ func TestHoldersAreKnownByTheirTraces(t *testing.T) {
 	}
 }
 
-func TestNotesOfAnEarlierVersionStayReadable(t *testing.T) {
+func TestSettingsSavedByAnEarlierVersionStayReadable(t *testing.T) {
 	const frozen = "cpsd/1 was type=11 up=true mtu=1400 frequency=5890 width=10 power=23 address=020000000a00;roof; left"
-	want := original{nl80211.OCB, true, 1400, nl80211.Tuning{Frequency: 5890, Width: 10}, 23, [6]byte{2, 0, 0, 0, 10, 0}, "roof; left"}
-	if got, ok := parseOriginal(frozen); !ok || got != want || want.String() != frozen {
+	want := savedSettings{nl80211.OCB, true, 1400, nl80211.Tuning{Frequency: 5890, Width: 10}, 23, [6]byte{2, 0, 0, 0, 10, 0}, "roof; left"}
+	if got, ok := parseSaved(frozen); !ok || got != want || want.String() != frozen {
 		t.Errorf("read %+v, and wrote %q", got, want)
 	}
-	if _, ok := parseOriginal("roof; left"); ok {
+	if _, ok := parseSaved("roof; left"); ok {
 		t.Error("a user's alias was taken for notes")
 	}
 }
 
-func FuzzNotes(f *testing.F) {
-	f.Add(original{kind: nl80211.OCB, mtu: 1500, alias: "roof"}.String())
+func FuzzSavedSettings(f *testing.F) {
+	f.Add(savedSettings{kind: nl80211.OCB, mtu: 1500, alias: "roof"}.String())
 	f.Fuzz(func(t *testing.T, alias string) {
-		o, ok := parseOriginal(alias)
+		o, ok := parseSaved(alias)
 		if text := o.String(); ok && len(text) < maxAlias {
-			if again, ok := parseOriginal(text); !ok || again.String() != text {
+			if again, ok := parseSaved(text); !ok || again.String() != text {
 				t.Errorf("%q became %q", text, again)
 			}
 		}
 	})
 }
 
-func TestStallNeedsOwedAnswersOverTime(t *testing.T) {
+func TestStallNeedsUnconfirmedFramesOverTime(t *testing.T) {
 	for name, c := range map[string]struct {
 		pace time.Duration
-		at   func(look uint64) counts
+		at   func(call uint64) counts
 		want bool
 	}{
 		"silent card":          {time.Second, func(n uint64) counts { return counts{injected: n, sent: n} }, true},
@@ -151,7 +151,7 @@ func TestStallNeedsOwedAnswersOverTime(t *testing.T) {
 	} {
 		var w stallWatch
 		for n := range 10 {
-			w.look(time.Unix(0, 0).Add(time.Duration(n)*c.pace), c.at(uint64(n)))
+			w.observe(time.Unix(0, 0).Add(time.Duration(n)*c.pace), c.at(uint64(n)))
 		}
 		if w.stalled != c.want {
 			t.Errorf("%s: stalled is %t", name, w.stalled)

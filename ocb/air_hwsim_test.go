@@ -146,11 +146,11 @@ func TestOnlyWeSend(t *testing.T) {
 		select {
 		case f := <-b.frames:
 			wantWords(t, string(f.Ethernet), want)
-		case <-time.After(patience):
+		case <-time.After(timeout):
 			t.Fatalf("the test cannot send through the %s", want)
 		}
 	}
-	for end := time.Now().Add(patience); !strings.Contains(sh(t, "nft list ruleset"), "cpsd-wlan0") && time.Now().Before(end); {
+	for end := time.Now().Add(timeout); !strings.Contains(sh(t, "nft list ruleset"), "cpsd-wlan0") && time.Now().Before(end); {
 		must(t, a.Tend())
 	}
 	intrudeAll()

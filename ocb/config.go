@@ -49,6 +49,3 @@ func (c Config) check() *Problem {
 	}
 	return nil
 }
-
-// maxPower, in dBm, is above every regulatory limit at 5.9 GHz.
-const maxPower = 45

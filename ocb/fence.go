@@ -20,25 +20,25 @@ const (
 )
 
 // A fence keeps the host from sending on the card's interfaces, and from
-// taking frames from them that it also gets from us. It has two layers. A queue
-// that drops everything works on any kernel, and our socket bypasses it; but so
-// can others. Netfilter stops those too, from Linux 5.16. Both outlast a crash.
+// receiving there the frames that it also gets from us. It has two layers, and
+// both outlast a crash. A queue that drops everything works on any kernel, but
+// raw sockets can bypass it, as ours does. Netfilter stops those too, from Linux 5.16.
 type fence struct {
 	host  *host
 	table *nftables.Table
-	// ports are the interfaces by name, with their indexes.
-	ports map[string]int
-	// gap says what the fence lets through on this kernel, if anything.
-	gap string
+	// interfaces has their indexes, by name.
+	interfaces map[string]int
+	// leak says what the fence lets through on this kernel, if anything.
+	leak string
 	// chains counts the netfilter chains that were set up.
 	chains int
 }
 
 func newFence(h *host, c card, monitor int) *fence {
 	return &fence{
-		host:  h,
-		table: &nftables.Table{Family: nftables.TableFamilyNetdev, Name: "cpsd-" + c.Name},
-		ports: map[string]int{c.Name: c.Index, monitorName(c.Wiphy): monitor},
+		host:       h,
+		table:      &nftables.Table{Family: nftables.TableFamilyNetdev, Name: "cpsd-" + c.Name},
+		interfaces: map[string]int{c.Name: c.Index, monitorName(c.Wiphy): monitor},
 	}
 }
 
@@ -52,17 +52,17 @@ func (f *fence) hasBlackhole(index int) bool {
 	return slices.ContainsFunc(queues, func(q netlink.Qdisc) bool { return q.Attrs().Handle == blackholeHandle })
 }
 
-// raise sets the fence up, in place of any that a predecessor left.
-func (f *fence) raise() *Problem {
-	f.gap = ""
+// install sets the fence up, in place of any that a predecessor left.
+func (f *fence) install() *Problem {
+	f.leak = ""
 	filterErr := f.filter(true)
 	if filterErr != nil {
-		f.gap = fmt.Sprintf("raw sockets that bypass the queue can send on the radio, as this kernel has no nftables egress hook (%v)", filterErr)
+		f.leak = fmt.Sprintf("raw sockets that bypass the queue can send on the radio, as this kernel has no nftables egress hook (%v)", filterErr)
 		if err := f.filter(false); err != nil {
-			f.gap = fmt.Sprintf("raw sockets that bypass the queue can send on the radio, and frames can arrive twice, as this kernel has no nftables (%v)", err)
+			f.leak = fmt.Sprintf("raw sockets that bypass the queue can send on the radio, and frames can arrive twice, as this kernel has no nftables (%v)", err)
 		}
 	}
-	for name, index := range f.ports {
+	for name, index := range f.interfaces {
 		if f.hasBlackhole(index) {
 			continue
 		}
@@ -90,8 +90,8 @@ func (f *fence) filter(egress bool) error {
 			Hooknum: hook, Priority: nftables.ChainPriorityFilter, Policy: &drop,
 		})
 	}
-	for name := range f.ports {
-		// Sockets that take every protocol, ours among them, are served before this hook.
+	for name := range f.interfaces {
+		// We still receive: sockets that take every protocol are served before this hook.
 		chain("in", name, nftables.ChainHookIngress)
 		if egress {
 			nft.AddRule(&nftables.Rule{Table: f.table, Chain: chain("out", name, nftables.ChainHookEgress), Exprs: []expr.Any{
@@ -115,23 +115,23 @@ func (f *fence) withoutTable() *nftables.Conn {
 	return nft
 }
 
-// mend raises the fence again if a firewall's reload has flushed it.
-func (f *fence) mend() *Problem {
+// repair installs the fence again if a firewall's reload has flushed it.
+func (f *fence) repair() *Problem {
 	if f.chains > 0 {
 		all, err := (&nftables.Conn{}).ListChainsOfTableFamily(f.table.Family)
-		// If the listing fails, raising the fence either mends it or says what is wrong.
+		// If the listing fails, installing the fence either repairs it or says what is wrong.
 		if ours := slices.DeleteFunc(all, func(c *nftables.Chain) bool { return c.Table.Name != f.table.Name }); err == nil && len(ours) == f.chains {
 			return nil
 		}
 	}
-	return f.raise()
+	return f.install()
 }
 
-func (f *fence) lower() (err error) {
+func (f *fence) remove() (err error) {
 	if f.chains > 0 {
 		err = f.withoutTable().Flush()
 	}
-	for _, index := range f.ports {
+	for _, index := range f.interfaces {
 		if !f.hasBlackhole(index) {
 			continue
 		}

@@ -14,14 +14,14 @@ import (
 type system string
 
 // holder finds a program that would undo our set-up of an interface. The
-// kernel does not say who uses one, so each is known by its own traces.
+// kernel does not say who uses one, so this looks at each program's files and arguments.
 func (s system) holder(i nl80211.Interface) *Problem {
-	// This lists live sockets only, where /run also has those of the dead.
-	sockets := setting(string(s), "proc/thread-self/net/unix") + "\n"
+	// Look here and not in /run, which keeps the sockets of programs that have ended.
+	sockets := readSysFile(string(s), "proc/thread-self/net/unix") + "\n"
 	running := s.processes("NetworkManager", "wpa_supplicant", "hostapd")
 
-	// NetworkManager comes first: it is why its wpa_supplicant is there.
-	state := setting(string(s), "run/NetworkManager/devices", strconv.Itoa(i.Index))
+	// Name NetworkManager first, since it starts a wpa_supplicant of its own.
+	state := readSysFile(string(s), "run/NetworkManager/devices", strconv.Itoa(i.Index))
 	if len(running["NetworkManager"]) > 0 && slices.Contains(strings.Fields(state), "managed=true") {
 		return &Problem{Busy, "NetworkManager holds " + i.Name, fmt.Sprintf(
 			"run `nmcli device set %s managed no`, and to make that last list it under unmanaged-devices in /etc/NetworkManager/conf.d", i.Name)}
@@ -45,16 +45,16 @@ func (s system) processes(names ...string) map[string][][]string {
 	found := map[string][][]string{}
 	dirs, _ := filepath.Glob(filepath.Join(string(s), "proc/[0-9]*"))
 	for _, dir := range dirs {
-		if name := setting(dir, "comm"); slices.Contains(names, name) {
-			found[name] = append(found[name], strings.Split(setting(dir, "cmdline"), "\x00"))
+		if name := readSysFile(dir, "comm"); slices.Contains(names, name) {
+			found[name] = append(found[name], strings.Split(readSysFile(dir, "cmdline"), "\x00"))
 		}
 	}
 	return found
 }
 
-// rival finds another interface that is up on the radio, and so sends and
-// tunes as it likes. Monitors are welcome: they are how one captures.
-func (h *host) rival(c card) *Problem {
+// busySibling finds another interface that is up on the radio, and so sends and
+// tunes as it likes. Monitors are allowed, for capturing.
+func (h *host) busySibling(c card) *Problem {
 	for _, s := range c.siblings {
 		if s.Type != nl80211.Monitor && h.isUp(s.Index) {
 			return &Problem{Busy, fmt.Sprintf("the interface %s is up on the same radio as %s", s.Name, c.Name), fmt.Sprintf("run `ip link set %s down`", s.Name)}
@@ -68,5 +68,5 @@ func (h *host) holder(c card) *Problem {
 	if p := system("/").holder(c.Interface); p != nil {
 		return p
 	}
-	return h.rival(c)
+	return h.busySibling(c)
 }

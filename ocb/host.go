@@ -20,7 +20,7 @@ const monitorPrefix = "cpsmon"
 
 func monitorName(wiphy int) string { return fmt.Sprint(monitorPrefix, wiphy) }
 
-// A host is the way to the kernel's interfaces.
+// A host has the netlink connections to the kernel's interfaces.
 type host struct {
 	wifi  *nl80211.Conn
 	links *netlink.Handle
@@ -127,8 +127,8 @@ func driverOf(name string) string {
 	return unix.ByteSliceToString(info.Driver[:])
 }
 
-// setting returns the one line of a file in /sys or /proc, or nothing.
-func setting(path ...string) string {
+// readSysFile returns the trimmed text of a file in /sys, /proc or /run, or nothing.
+func readSysFile(path ...string) string {
 	text, _ := os.ReadFile(filepath.Join(path...))
 	return strings.TrimSpace(string(text))
 }
@@ -136,10 +136,10 @@ func setting(path ...string) string {
 func rfkill(name string) *Problem {
 	switches, _ := filepath.Glob(filepath.Join("/sys/class/net", name, "phy80211/rfkill*"))
 	for _, s := range switches {
-		if setting(s, "hard") == "1" {
+		if readSysFile(s, "hard") == "1" {
 			return &Problem{Blocked, "rfkill blocks " + name + " in hardware", "turn on the wireless switch, or enable the card in the firmware's set-up"}
 		}
-		if setting(s, "soft") == "1" {
+		if readSysFile(s, "soft") == "1" {
 			return &Problem{Blocked, "rfkill blocks " + name, cureRfkill}
 		}
 	}

@@ -37,8 +37,8 @@ func (f Finding) warn(cause Cause, detail, cure string) Finding {
 	return f.fail(cause, detail, cure)
 }
 
-// obstacle returns the first problem that is more than a warning.
-func obstacle(findings []Finding) *Problem {
+// firstFailure returns the first problem that is more than a warning.
+func firstFailure(findings []Finding) *Problem {
 	for _, f := range findings {
 		if f.Problem != nil && !f.Warning {
 			return f.Problem
@@ -48,7 +48,7 @@ func obstacle(findings []Finding) *Problem {
 }
 
 // Inspect checks whether a radio could be used. It changes nothing, needs no
-// privileges, and takes no offence at a Radio that has the card. With no
+// privileges, and finds no fault in a Radio having the card. With no
 // interface named it checks the first, and with no frequency it lists some.
 func Inspect(cfg Config) []Finding {
 	found := Finding{Check: "interface"}
@@ -75,10 +75,10 @@ func Inspect(cfg Config) []Finding {
 	}
 	found.Detail = fmt.Sprintf("%s is wireless, with the address %s", c.Name, net.HardwareAddr(c.Address[:]))
 	unblocked := Finding{Check: "rfkill", Detail: c.Name + " is not blocked"}
-	return slices.Concat([]Finding{found}, a.judge(cfg), []Finding{unblocked.with(rfkill(c.Name)), h.judgePrograms(c)})
+	return slices.Concat([]Finding{found}, a.check(cfg), []Finding{unblocked.with(rfkill(c.Name)), h.checkPrograms(c)})
 }
 
-func (h *host) judgePrograms(c card) Finding {
+func (h *host) checkPrograms(c card) Finding {
 	f := Finding{Check: "programs", Detail: "no other program holds " + c.Name}
 	if p := h.holder(c); p != nil {
 		return f.with(p)

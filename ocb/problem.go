@@ -62,8 +62,8 @@ const (
 	cureRfkill    = "run `rfkill unblock wifi`"
 )
 
-// falseOCB describes a driver that lists OCB mode and then refuses it.
-func falseOCB(driver string) *Problem {
+// refusesOCB describes a driver that lists OCB mode and then refuses it.
+func refusesOCB(driver string) *Problem {
 	return &Problem{
 		Unsupported, fmt.Sprintf("the driver %s claims OCB mode and lacks it", driver),
 		fmt.Sprintf("use an ath9k card, or try the send path %q at a width of 20 MHz", PathInject),

@@ -25,13 +25,13 @@ type Radio struct {
 	// address is zero for the card's own.
 	address [6]byte
 	host    *host
-	claim   *claim
+	lease   *lease
 	// problem is what keeps the radio off the air, until retry at least.
 	problem *Problem
 	retry   time.Time
-	// audited is when the checks that cost most were last made.
-	audited time.Time
-	stall   stallWatch
+	// fullCheckAt is when the costly checks were last made.
+	fullCheckAt time.Time
+	stall       stallWatch
 }
 
 // Open returns a radio that is not yet on the air: Tend puts it there.
@@ -62,7 +62,7 @@ func mayAdminister() bool {
 	return err != nil || sets[0].Effective&(1<<unix.CAP_NET_ADMIN) != 0
 }
 
-// rawSocket opens a socket that is bound to no interface and hears nothing. It
+// rawSocket opens a socket that is bound to no interface and receives nothing. It
 // stays open for the life of the Radio, while interfaces come and go.
 func rawSocket(setUp func(fd int) error) (*packet.Conn, error) {
 	conn, err := packet.Listen(&net.Interface{}, packet.Raw, 0, nil)
@@ -133,8 +133,8 @@ func (r *Radio) Close() error {
 	r.closed = true
 	r.out.stop()
 	var err error
-	if r.claim != nil {
-		if err = r.claim.release(); err != nil {
+	if r.lease != nil {
+		if err = r.lease.release(); err != nil {
 			err = fmt.Errorf("putting %s back as it was: %w", r.cfg.Interface, err)
 		}
 	}

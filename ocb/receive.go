@@ -17,12 +17,8 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// BufferSize is the room that Receive needs for any frame.
-	BufferSize = 4096
-	// backlog, in bytes, holds about a second of a saturated channel.
-	backlog = 2 << 20
-)
+// BufferSize is the room that Receive needs for any frame.
+const BufferSize = 4096
 
 // A Frame is a data frame from another station.
 type Frame struct {
@@ -42,10 +38,10 @@ type receiver struct {
 	width            unit.MHz
 	closed           atomic.Bool
 	echoes, overruns atomic.Uint64
-	holdback         atomic.Int64 // a time.Duration
+	receiveDelay     atomic.Int64 // a time.Duration
 
 	decoder dot11.Decoder
-	// try is recvmsg, bound once. The rest are its arguments and results.
+	// try is the method recvmsg, bound once to save an allocation. The rest are its arguments and results.
 	try    func(fd uintptr) bool
 	header unix.Msghdr
 	into   unix.Iovec
@@ -57,8 +53,8 @@ type receiver struct {
 func newReceiver(width unit.MHz) (*receiver, error) {
 	conn, err := rawSocket(func(fd int) error {
 		// Forcing is refused in a user namespace, where the default must do.
-		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, backlog)
-		// On 32-bit machines the older option, all that Linux had before 5.1, ends in 2038.
+		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, receiveBuffer)
+		// Prefer the option of Linux 5.1: on 32-bit machines the older one ends in 2038.
 		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1) == nil {
 			return nil
 		}
@@ -73,8 +69,8 @@ func newReceiver(width unit.MHz) (*receiver, error) {
 	return in, err
 }
 
-func (in *receiver) listen(monitor int, holdback time.Duration) error {
-	in.holdback.Store(int64(holdback))
+func (in *receiver) listen(monitor int, receiveDelay time.Duration) error {
+	in.receiveDelay.Store(int64(receiveDelay))
 	all := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, unix.ETH_P_ALL))
 	return control(in.conn, func(fd int) error {
 		return unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: all, Ifindex: monitor})
@@ -108,7 +104,7 @@ func (r *Radio) Receive(buf []byte) (Frame, error) {
 		switch {
 		case in.closed.Load():
 			return Frame{}, net.ErrClosed
-		case errors.Is(err, unix.ENETDOWN): // said once, when the monitor goes down
+		case errors.Is(err, unix.ENETDOWN): // returned once, when the monitor goes down
 			continue
 		case err != nil:
 			return Frame{}, err
@@ -120,7 +116,7 @@ func (r *Radio) Receive(buf []byte) (Frame, error) {
 		if capture.Echo {
 			in.echoes.Add(1)
 		} else if ethernet, ok := in.decoder.Ethernet(capture); ok {
-			return Frame{ethernet, at.Add(-time.Duration(in.holdback.Load())), capture.Signal, capture.Rate(in.width)}, nil
+			return Frame{ethernet, at.Add(-time.Duration(in.receiveDelay.Load())), capture.Signal, capture.Rate(in.width)}, nil
 		}
 	}
 }

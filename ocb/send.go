@@ -19,13 +19,13 @@ var (
 // MaxPayload is the most bytes that a frame can carry after its Ethernet header.
 const MaxPayload = linkMTU - dot11.Growth
 
-// An outlet is a socket that sends on one interface, past the fence.
-type outlet struct {
+// A sendSocket sends on one interface, past the fence.
+type sendSocket struct {
 	conn *packet.Conn
 	fd   int
 }
 
-func newOutlet() (o outlet, err error) {
+func newSendSocket() (o sendSocket, err error) {
 	o.conn, err = rawSocket(func(fd int) error {
 		o.fd = fd
 		return errors.Join( // one for each layer of the fence
@@ -36,15 +36,15 @@ func newOutlet() (o outlet, err error) {
 	return o, err
 }
 
-// bind leads the outlet to an interface. With an index of zero, writes fail.
-func (o outlet) bind(index int) error {
+// bind chooses the interface. With an index of zero, writes fail.
+func (o sendSocket) bind(index int) error {
 	return unix.Bind(o.fd, &unix.SockaddrLinklayer{Ifindex: index})
 }
 
 type sender struct {
-	ocb, monitor outlet
+	ocb, monitor sendSocket
 	onAir        atomic.Bool
-	// Broadcasts are injected too on that path, and while the card is being probed.
+	// Either of these has broadcasts injected too: PathInject, or the stallWatch probing the card.
 	injectPath, probe atomic.Bool
 	injected, sent    atomic.Uint64
 
@@ -54,10 +54,10 @@ type sender struct {
 
 func newSender(cfg Config) (s *sender, err error) {
 	s = &sender{injector: dot11.Injector{Rate: dot11.Nominal(cfg.Rate, cfg.Width)}}
-	if s.ocb, err = newOutlet(); err != nil {
+	if s.ocb, err = newSendSocket(); err != nil {
 		return nil, err
 	}
-	if s.monitor, err = newOutlet(); err != nil {
+	if s.monitor, err = newSendSocket(); err != nil {
 		return nil, errors.Join(err, s.ocb.conn.Close())
 	}
 	return s, nil
@@ -84,7 +84,7 @@ func (s *sender) close() error { return errors.Join(s.ocb.conn.Close(), s.monito
 // Encode prepares an Ethernet frame for a real-time thread, which then needs
 // only write(2) the bytes to the socket, for one attempt at the configured rate.
 // The write never blocks, and fails while the radio is off the air. The socket
-// is valid until Close. Tell Handed of the writes that succeed.
+// is valid until Close. Count the writes that succeed with Handed.
 //
 // Encode writes over buf, and allocates nothing if that holds BufferSize bytes.
 // Calls of Encode and Send must not overlap.
@@ -105,7 +105,7 @@ func (r *Radio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 // Handed counts frames that were encoded and then written.
 func (r *Radio) Handed(frames int) { r.out.sent.Add(uint64(frames)) }
 
-// Send encodes a frame and hands it to the card at once. It does not wait,
+// Send encodes a frame and writes it to the card at once. It does not wait,
 // allocate or take a lock, and must not overlap Close.
 func (r *Radio) Send(frame []byte) error {
 	wire, socket, err := r.Encode(r.out.buf[:], frame)

@@ -9,14 +9,6 @@ import (
 	"cpsd/ocb/internal/nl80211"
 )
 
-const (
-	// retryInterval spaces attempts to join, which read all of /proc.
-	retryInterval = 400 * time.Millisecond
-	// auditInterval spaces readings of the regulatory rules, which take a
-	// message for each channel.
-	auditInterval = 2 * time.Second
-)
-
 // Tend puts the radio on the air, or checks that it still is. Call it at once,
 // and then two to four times a second. It returns nil or a *Problem. A fault is
 // reported at least once, and mended by a later call when its cause has ended.
@@ -41,10 +33,10 @@ func (r *Radio) tend(now time.Time) *Problem {
 	case now.Before(r.retry):
 		return r.problem
 	default:
-		r.problem, r.audited = r.attach(), now
+		r.problem, r.fullCheckAt = r.attach(), now
 	}
-	if r.problem == nil && r.stalls(now) {
-		// Frames that are stuck now would leave later, in somebody else's slot.
+	if r.problem == nil && r.checkStall(now) {
+		// Join afresh to empty the card's queue, or its frames would leave later, in another node's slot.
 		r.out.stop()
 		r.problem = r.attach()
 	}
@@ -62,30 +54,30 @@ func (r *Radio) tend(now time.Time) *Problem {
 	return nil
 }
 
-// locate finds the card, and lets go of a claim on one that is no longer there.
-func (r *Radio) locate() (card, *Problem) {
+// findCard finds the card, and releases the lease on one that has gone.
+func (r *Radio) findCard() (card, *Problem) {
 	c, p := r.host.find(r.cfg.Interface)
-	if r.claim == nil || p != nil && p.Cause != Missing {
+	if r.lease == nil || p != nil && p.Cause != Missing {
 		return c, p
 	}
-	if _, ok := c.sibling(r.claim.monitor); ok && c.Index == r.claim.card.Index {
-		r.claim.card = c
+	if _, ok := c.sibling(r.lease.monitor); ok && c.Index == r.lease.card.Index {
+		r.lease.card = c
 		return c, nil
 	}
 	r.out.stop()
-	if p == nil && c.Index == r.claim.card.Index {
-		// Only the monitor has gone. The fence and the notes stay for the next claim.
+	if p == nil && c.Index == r.lease.card.Index {
+		// Only the monitor has gone. The fence and the saved settings stay for the next lease.
 		p = r.disturbed("its monitor " + monitorName(c.Wiphy) + " was deleted")
-		if next, _ := r.host.claim(c); next != nil {
-			next.original = r.claim.original
-			_ = r.claim.owner.Close()
-			r.claim = next
+		if next, _ := r.host.lease(c); next != nil {
+			next.saved = r.lease.saved
+			_ = r.lease.owner.Close()
+			r.lease = next
 			return c, p
 		}
-		r.claim.original = nil
+		r.lease.saved = nil
 	}
-	_ = r.claim.release() // of a card that has gone there is little to put back
-	r.claim = nil
+	_ = r.lease.release() // of a card that has gone there is little to put back
+	r.lease = nil
 	if p == nil {
 		p = &Problem{Missing, r.cfg.Interface + " was removed and has come back", "none is needed"}
 	}
@@ -100,16 +92,17 @@ func (c card) sibling(index int) (nl80211.Interface, bool) {
 	return c.siblings[at], true
 }
 
-// attach changes nothing on the host, but for the lock, until all checks have passed.
+// attach puts the radio on the air. Until all checks have passed, it changes
+// nothing on the host but for taking the lease.
 func (r *Radio) attach() (p *Problem) {
 	if r.host == nil {
 		if r.host, p = dialHost(); p != nil {
 			return p
 		}
 	}
-	c, p := r.locate()
+	c, p := r.findCard()
 	if p != nil {
-		if r.claim == nil { // if the wireless stack is loaded anew, it needs a new connection
+		if r.lease == nil { // if the wireless stack is loaded anew, it needs a new connection
 			_ = r.host.close()
 			r.host = nil
 		}
@@ -121,24 +114,24 @@ func (r *Radio) attach() (p *Problem) {
 	}
 	state := State{Address: cmp.Or(r.address, c.Address), Driver: a.driver, Path: a.path(r.cfg)}
 	r.state.Store(new(state))
-	if r.claim == nil && a.Monitor {
-		if r.claim, p = r.host.claim(c); p != nil {
+	if r.lease == nil && a.Monitor {
+		if r.lease, p = r.host.lease(c); p != nil {
 			return p
 		}
 	}
-	if p := cmp.Or(obstacle(a.judge(r.cfg)), rfkill(c.Name), r.host.holder(c)); p != nil {
+	if p := cmp.Or(firstFailure(a.check(r.cfg)), rfkill(c.Name), r.host.holder(c)); p != nil {
 		return p
 	}
-	if p := r.claim.join(r.cfg, state); p != nil {
+	if p := r.lease.join(r.cfg, state); p != nil {
 		return p
 	}
-	state.Leak = r.claim.fence.gap
-	if err := r.in.listen(r.claim.monitor, a.holdback()); err != nil {
+	state.Leak = r.lease.fence.leak
+	if err := r.in.listen(r.lease.monitor, a.receiveDelay()); err != nil {
 		return failure("listen on the monitor", err)
 	}
 	r.state.Store(&state)
 	r.stall.restart(r.counts())
-	if err := r.out.start(state.Path, c.Index, r.claim.monitor); err != nil {
+	if err := r.out.start(state.Path, c.Index, r.lease.monitor); err != nil {
 		return failure("bind to "+c.Name, err)
 	}
 	return nil
@@ -146,45 +139,45 @@ func (r *Radio) attach() (p *Problem) {
 
 // check finds what has changed under a radio that is on the air.
 func (r *Radio) check(now time.Time) *Problem {
-	c, p := r.locate()
+	c, p := r.findCard()
 	if p != nil {
 		return p
 	}
-	if p := r.host.rival(c); p != nil {
+	if p := r.host.busySibling(c); p != nil {
 		return p
 	}
-	if what := r.undone(c); what != "" {
-		// Rfkill takes links down, and so do the programs that take a card.
+	if what := r.brokenSetUp(c); what != "" {
+		// Name the likely cause first: rfkill and other programs both take links down.
 		return cmp.Or(rfkill(c.Name), r.host.holder(c), r.disturbed(what))
 	}
-	if now.Sub(r.audited) < auditInterval {
+	if now.Sub(r.fullCheckAt) < fullCheckInterval {
 		return nil
 	}
-	r.audited = now
+	r.fullCheckAt = now
 	a, p := r.host.abilities(c)
 	if p != nil {
 		return p
 	}
-	if p := obstacle(a.judge(r.cfg)); p != nil {
-		_ = r.claim.quiet() // or the card would go on acknowledging frames
+	if p := firstFailure(a.check(r.cfg)); p != nil {
+		_ = r.lease.takeDown() // or the card would go on acknowledging frames
 		return p
 	}
-	return r.claim.fence.mend()
+	return r.lease.fence.repair()
 }
 
-// undone says what part of our set-up no longer holds, if any.
-func (r *Radio) undone(c card) string {
+// brokenSetUp says what part of our set-up no longer holds, if any.
+func (r *Radio) brokenSetUp(c card) string {
 	state := r.state.Load()
 	tuned := c.Interface
 	if state.Path == PathInject {
-		tuned, _ = c.sibling(r.claim.monitor)
+		tuned, _ = c.sibling(r.lease.monitor)
 	}
 	switch up := r.host.isUp(c.Index); {
 	case !up && state.Path == PathOCB:
 		return "its link was taken down"
 	case up && state.Path == PathInject:
 		return "its link was brought up"
-	case !r.host.isUp(r.claim.monitor):
+	case !r.host.isUp(r.lease.monitor):
 		return "the link of its monitor was taken down"
 	case state.Path == PathOCB && c.Type != nl80211.OCB:
 		return "it was taken out of OCB mode"

@@ -1,5 +1,5 @@
 // Package tdma owns time on the air: the slot clock, the bounded queue, and the
-// gate that hands a frame to the card in time to end within its slot, or not at
+// gate that writes a frame to the card in time to end within its slot, or not at
 // all. It does not know why a slot is ours.
 package tdma
 
@@ -47,7 +47,7 @@ func (s *StepDetector) Step() time.Duration {
 	if first {
 		s.origin = time.Now()
 	}
-	// The thread may be preempted between any two readings, so the wall clock's is bracketed.
+	// Read the monotonic clock before and after the wall clock, since the thread may be preempted in between.
 	before := time.Since(s.origin)
 	wall := time.Duration(time.Now().UnixNano() - s.origin.UnixNano())
 	least, most := wall-time.Since(s.origin), wall-before
@@ -62,6 +62,3 @@ func (s *StepDetector) Step() time.Duration {
 	}
 	return step
 }
-
-// smallestStep is above the resolution of any clock that can time slots.
-const smallestStep = 10 * time.Microsecond

@@ -9,7 +9,7 @@ import (
 // Counts is what a gate has done. Offered is the sum of the seven that follow it.
 type Counts struct {
 	Offered uint64
-	// Sent frames were handed to the card, and Queued ones still wait.
+	// Sent frames were written to the card, and Queued ones still wait.
 	Sent, Queued uint64
 	// The rest were dropped: from a full queue, for a newer frame, for their
 	// age, by Flush, or by the socket.
@@ -21,7 +21,7 @@ type Counts struct {
 	// Overruns counts writes that began in time and returned too late, so that
 	// their frames may have ended outside their slots.
 	Overruns uint64
-	// Lateness is the time from a hand-over's due time to the wake for it, and
+	// Lateness is how long after a write was due the thread woke for it, and
 	// Delay the time that sent frames spent in the queue.
 	Lateness, Delay Histogram
 }
@@ -68,8 +68,8 @@ func (h *histogram) read() Histogram {
 	return out
 }
 
-// A tally is a gate's counters. The plain ones are its user's alone.
-type tally struct {
+// counters are a gate's. Its thread touches only the atomic ones.
+type counters struct {
 	offered, overflowed, replaced, flushed uint64
 
 	sent, broadcasts, expired, refused atomic.Uint64
@@ -86,14 +86,13 @@ func (g *Gate) Counts() Counts {
 		SlotsUsed: g.slotsUsed.Load(), SlotsSkipped: g.slotsSkipped.Load(), Overruns: g.overruns.Load(),
 		Lateness: g.lateness.read(), Delay: g.delay.read(),
 	}
-	// A frame in the thread's hand is in no count. Should the thread be stuck in
-	// its write, that frame is shown as queued rather than keep the caller waiting.
-	const tries = 100
-	for range tries {
-		turn := g.turns.Load()
+	// Read between two rounds of the thread, since a frame being written is in no
+	// count. If the thread is stuck in its write, count that frame as queued.
+	for range countTries {
+		round := g.rounds.Load()
 		c.Sent, c.Expired, c.Refused = g.sent.Load(), g.expired.Load(), g.refused.Load()
 		c.Queued = uint64(g.queue.length())
-		if turn%2 == 0 && turn == g.turns.Load() {
+		if round%2 == 0 && round == g.rounds.Load() {
 			return c
 		}
 		runtime.Gosched()
@@ -104,9 +103,9 @@ func (g *Gate) Counts() Counts {
 
 // Progress is the part of a gate's counters that is cheap enough to read at every slot.
 type Progress struct {
-	// Frames and Beacons were handed to the card. Broadcasts are among the first.
+	// Frames and Beacons were written to the card. Broadcasts are among the Frames.
 	Frames, Broadcasts, Beacons uint64
-	// BeaconsMissed were planned, and were not.
+	// BeaconsMissed were planned, and not written.
 	BeaconsMissed uint64
 	// Turns changes whenever the gate's thread works, and at least twice a second.
 	Turns uint32
@@ -116,6 +115,6 @@ type Progress struct {
 func (g *Gate) Progress() Progress {
 	return Progress{
 		Frames: g.sent.Load(), Broadcasts: g.broadcasts.Load(),
-		Beacons: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(), Turns: g.turns.Load(),
+		Beacons: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(), Turns: g.rounds.Load(),
 	}
 }

@@ -30,10 +30,10 @@ func promote(tid int) error {
 	return unix.SchedSetAttr(tid, &unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: priority, Flags: unix.SCHED_FLAG_RESET_ON_FORK}, 0)
 }
 
-// await sleeps until the bell is rung, or differs from seen, or the timeout.
+// await sleeps until it is woken or the timeout ends, unless wakeups already differs from seen.
 //
 //go:nosplit
-func await(bell *atomic.Uint32, seen uint32, timeout *timespec) {
+func await(wakeups *atomic.Uint32, seen uint32, timeout *timespec) {
 	_, _, _ = syscall.RawSyscall6(unix.SYS_FUTEX,
-		uintptr(unsafe.Pointer(bell)), futexWaitPrivate, uintptr(seen), uintptr(unsafe.Pointer(timeout)), 0, 0)
+		uintptr(unsafe.Pointer(wakeups)), futexWaitPrivate, uintptr(seen), uintptr(unsafe.Pointer(timeout)), 0, 0)
 }

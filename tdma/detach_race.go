@@ -18,7 +18,7 @@ func (g *Gate) serveDetached() { g.serve() }
 
 func promote(int) error { return errors.New("this build has the race detector") }
 
-func await(bell *atomic.Uint32, seen uint32, timeout *timespec) {
+func await(wakeups *atomic.Uint32, seen uint32, timeout *timespec) {
 	_, _, _ = syscall.Syscall6(unix.SYS_FUTEX,
-		uintptr(unsafe.Pointer(bell)), futexWaitPrivate, uintptr(seen), uintptr(unsafe.Pointer(timeout)), 0, 0)
+		uintptr(unsafe.Pointer(wakeups)), futexWaitPrivate, uintptr(seen), uintptr(unsafe.Pointer(timeout)), 0, 0)
 }

@@ -7,13 +7,6 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// maxGrants and maxBeacons bound what is planned ahead. 50 ms hold a hundred
-	// of the shortest slots, and few of those have a beacon.
-	maxGrants  = 256
-	maxBeacons = 32
-)
-
 // A Window is a slot, as the system clock reads it.
 type Window struct{ Start, End unit.Instant }
 
@@ -25,7 +18,7 @@ type GateConfig struct {
 	Limits        Limits
 }
 
-// A Gate hands queued frames to the card at the start of the slots that it is
+// A Gate writes queued frames to the card at the start of the slots that it is
 // granted, as many as fit. It does so from a real-time thread of its own, which
 // shares no lock with its user. Its methods must not be called concurrently.
 type Gate struct {
@@ -37,15 +30,15 @@ type Gate struct {
 	beacons ring
 	planned [maxBeacons]beacon
 	open    atomic.Bool
-	// news says that the thread's sleep may now be too long.
-	news bool
+	// needsWake says that the thread's sleep may now be too long.
+	needsWake bool
 
-	tally
-	hand
+	counters
+	sender
 	thread
 }
 
-// A beacon is a frame with a time of its own.
+// A beacon is a frame to be written at its time, if it can be over by end.
 type beacon struct {
 	cell
 	end unit.Instant
@@ -70,31 +63,31 @@ func newGate(cfg GateConfig) *Gate {
 // effect by the next Commit.
 func (g *Gate) Grant(w Window) {
 	if g.grants.length() < maxGrants {
-		g.granted[g.grants.vacant()] = w
+		g.granted[g.grants.freeIndex()] = w
 		g.grants.tail.Add(1)
 	}
-	// With nothing to send, the thread need only clear out the grants that have passed.
-	g.news = g.news || g.queue.length() > 0 || g.grants.length() > maxGrants/2
+	// With nothing to send, wake the thread only to clear out old grants before the ring fills.
+	g.needsWake = g.needsWake || g.queue.length() > 0 || g.grants.length() > maxGrants/2
 }
 
-// Plan copies a beacon, to be handed over at the start of w if it can still end
+// Plan copies a beacon, to be written at the start of w if it can still end
 // within w. Beacons must be planned in order, and take effect by the next Commit.
 func (g *Gate) Plan(f Frame, w Window) {
 	if g.beacons.length() >= maxBeacons {
 		g.beaconsMissed.Add(1)
 		return
 	}
-	b := &g.planned[g.beacons.vacant()]
+	b := &g.planned[g.beacons.freeIndex()]
 	b.fill(f, w.Start)
 	b.end = w.End
 	g.beacons.tail.Add(1)
-	g.news = true
+	g.needsWake = true
 }
 
 // Commit has the gate's thread look at what was granted and planned.
 func (g *Gate) Commit() {
-	if g.news {
-		g.news = false
+	if g.needsWake {
+		g.needsWake = false
 		g.wake()
 	}
 }
@@ -103,9 +96,9 @@ func (g *Gate) Commit() {
 func (g *Gate) Revoke() {
 	g.grants.trim(0)
 	g.beaconsMissed.Add(g.beacons.trim(0))
-	g.queue.since.Store(0)
+	g.queue.nonEmptySince.Store(0)
 }
 
 // SetOpen says whether data goes out at once, regardless of slots, as in plain
 // 802.11p. It takes effect by the next Commit.
-func (g *Gate) SetOpen(open bool) { g.news = g.open.Swap(open) != open || g.news }
+func (g *Gate) SetOpen(open bool) { g.needsWake = g.open.Swap(open) != open || g.needsWake }

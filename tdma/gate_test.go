@@ -58,8 +58,8 @@ func (b *bench) run(until unit.Instant, late time.Duration) {
 	for b.now < until {
 		due, sleep := b.next(b.now)
 		if due {
-			b.written = append(b.written, written{binary.BigEndian.Uint32(b.held.bytes[:]), b.now.Sub(window(0).Start), b.held.airtime})
-			b.account(true, b.now)
+			b.written = append(b.written, written{binary.BigEndian.Uint32(b.current.bytes[:]), b.now.Sub(window(0).Start), b.current.airtime})
+			b.countWrite(true, b.now)
 		} else if sleep > 0 {
 			b.now = min(b.now.Add(sleep+late), until)
 		}
@@ -206,13 +206,13 @@ func TestFramesEndWithinGrantedSlots(t *testing.T) {
 			until := window(n).Start.Add(time.Duration(rapid.IntRange(0, 2499).Draw(t, "until")) * µs)
 			b.run(until, time.Duration(rapid.IntRange(0, 3000).Draw(t, "late"))*µs)
 		}
-		var free time.Duration
+		var freeAt time.Duration
 		var last uint32
 		for _, w := range b.written {
 			n := int(w.At / slot)
-			free = max(free, w.At) + timing.Access() + w.airtime
-			if w.At < 0 || !granted[n] || free > time.Duration(n+1)*slot || w.Serial <= last {
-				t.Fatalf("frame %d, after %d, was handed over at %v and may last until %v", w.Serial, last, w.At, free)
+			freeAt = max(freeAt, w.At) + timing.Access() + w.airtime
+			if w.At < 0 || !granted[n] || freeAt > time.Duration(n+1)*slot || w.Serial <= last {
+				t.Fatalf("frame %d, after %d, was written at %v and may last until %v", w.Serial, last, w.At, freeAt)
 			}
 			last = w.Serial
 		}

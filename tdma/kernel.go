@@ -18,10 +18,6 @@ type KernelClock struct {
 	LeapAhead bool
 }
 
-// abandonedAt is a maximum error. The kernel adds 500 µs to that figure each
-// second, and chrony and ntpd renew it at least every 1024 s.
-const abandonedAt = time.Second
-
 // ReadKernelClock asks the kernel, which takes no privilege. It ignores
 // STA_UNSYNC, which chrony clears only when rtcsync is set.
 func ReadKernelClock() (KernelClock, error) {
@@ -32,7 +28,7 @@ func ReadKernelClock() (KernelClock, error) {
 	}
 	return KernelClock{
 		Error:     time.Duration(tx.Esterror) * time.Microsecond,
-		Abandoned: time.Duration(tx.Maxerror)*time.Microsecond > abandonedAt,
+		Abandoned: time.Duration(tx.Maxerror)*time.Microsecond > abandonedError,
 		LeapAhead: tx.Status&(unix.STA_INS|unix.STA_DEL) != 0 && state != unix.TIME_WAIT,
 	}, nil
 }

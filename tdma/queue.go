@@ -61,8 +61,8 @@ type queue struct {
 	limits Limits
 	// age repeats limits.Age for the gate's thread.
 	age atomic.Int64
-	// since is when the queue last ceased to be empty.
-	since atomic.Int64
+	// nonEmptySince is when a frame last came into an empty queue.
+	nonEmptySince atomic.Int64
 }
 
 func (q *queue) reserve(length int) {
@@ -96,14 +96,14 @@ func (g *Gate) enqueue(f Frame, now unit.Instant) (first bool) {
 	q := &g.queue
 	g.offered++
 	if q.length() == 0 {
-		q.since.Store(int64(now))
+		q.nonEmptySince.Store(int64(now))
 	}
 	if q.limits.Replace {
 		g.replaced += q.trim(0)
 	} else {
 		g.overflowed += q.trim(q.limits.Length - 1)
 	}
-	q.cells[q.vacant()].fill(f, now)
+	q.cells[q.freeIndex()].fill(f, now)
 	q.tail.Add(1)
 	return q.length() <= 1
 }

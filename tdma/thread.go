@@ -12,20 +12,16 @@ import (
 	"cpsd/unit"
 )
 
-// A real-time thread cannot share the Go scheduler with ordinary ones. On its
-// way back from a system call a goroutine waits out any stop of the world, and
-// spins while the collector or sysmon inspects it. If it has just preempted
-// that very thread, one core stands still until the kernel throttles it, about
-// a second later.
+// The gate's goroutine runs outside the Go scheduler: it tells the runtime that
+// it is in one system call for its whole life, as a call into C does. So all code
+// that serve reaches must be nosplit or inlined, and must not allocate, store a
+// pointer, use a channel or a lock, or divide 64-bit numbers.
+// TestThreadStaysOutOfTheRuntime checks the machine code for it.
 //
-// So the gate's goroutine tells the runtime that it is in one system call for
-// its whole life, as a call into C does. That binds all code that serve reaches:
-// it must be nosplit or inlined, and must not allocate, store a pointer, use a
-// channel or a lock, or divide 64-bit numbers. TestThreadStaysOutOfTheRuntime
-// checks the machine code for it.
-
-// priority is under the 50 of threaded interrupt handlers, which the card needs.
-const priority = 40
+// The reason: on its way back from a system call a goroutine waits out any stop
+// of the world, and spins while the collector or sysmon inspects it. A real-time
+// thread that has just preempted that very thread spins until the kernel
+// throttles it, about a second later.
 
 // From linux/futex.h.
 const (
@@ -37,14 +33,14 @@ const (
 type timespec struct{ seconds, nanoseconds int }
 
 type thread struct {
-	// bell changes whenever there is something new to look at.
-	bell atomic.Uint32
-	// turns is odd while a frame may be in hand.
-	turns   atomic.Uint32
-	closing atomic.Bool
-	done    chan struct{}
-	tid     int
-	demoted error
+	// wakeups is the futex on which the thread sleeps. Each wake changes it.
+	wakeups atomic.Uint32
+	// rounds is odd while the thread works, and so may hold a frame that is in no count.
+	rounds      atomic.Uint32
+	closing     atomic.Bool
+	done        chan struct{}
+	tid         int
+	realTimeErr error
 }
 
 func (g *Gate) start() {
@@ -54,22 +50,22 @@ func (g *Gate) start() {
 		// Never unlocked, so that the thread and its priority end with the goroutine.
 		runtime.LockOSThread()
 		defer close(g.done)
-		// Without the slack of 50 µs an ordinary thread often wakes in time too.
+		// Drop the default timer slack of 50 µs, so that the thread often wakes in time even at ordinary priority.
 		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)
 		g.tid = unix.Gettid()
 		close(ready)
 		g.serveDetached()
 	}()
 	<-ready
-	// The thread is promoted only once it is clear of the runtime.
-	for g.turns.Load() == 0 {
+	// Give the thread real-time priority only once it has left the scheduler.
+	for g.rounds.Load() == 0 {
 		time.Sleep(100 * time.Microsecond)
 	}
-	g.demoted = promote(g.tid)
+	g.realTimeErr = promote(g.tid)
 }
 
 // RealTime returns nil if the gate's thread runs under SCHED_FIFO, or else why not.
-func (g *Gate) RealTime() error { return g.demoted }
+func (g *Gate) RealTime() error { return g.realTimeErr }
 
 // Close stops the gate. Nothing is written after it returns.
 func (g *Gate) Close() {
@@ -83,32 +79,32 @@ func (g *Gate) Close() {
 }
 
 func (g *Gate) wake() {
-	g.bell.Add(1)
-	_, _, _ = syscall.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&g.bell)), futexWakePrivate, 1, 0, 0, 0)
+	g.wakeups.Add(1)
+	_, _, _ = syscall.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&g.wakeups)), futexWakePrivate, 1, 0, 0, 0)
 }
 
 //go:nosplit
 func (g *Gate) serve() {
 	for {
-		bell := g.bell.Load()
+		wakeups := g.wakeups.Load()
 		if g.closing.Load() {
 			return
 		}
-		g.turns.Add(1)
+		g.rounds.Add(1)
 		now := systemTime()
 		due, sleep := g.next(now)
 		if due {
 			_, _, errno := syscall.RawSyscall6(unix.SYS_WRITE,
-				uintptr(g.held.socket), uintptr(unsafe.Pointer(&g.held.bytes)), uintptr(g.held.size), 0, 0, 0)
-			g.account(errno == 0, systemTime())
+				uintptr(g.current.socket), uintptr(unsafe.Pointer(&g.current.bytes)), uintptr(g.current.size), 0, 0, 0)
+			g.countWrite(errno == 0, systemTime())
 		}
-		g.turns.Add(1)
+		g.rounds.Add(1)
 		if sleep > 0 {
-			// A futex's timeout is the same timer as clock_nanosleep's, and can be cut short.
-			// Being relative, it cannot be drawn out by a step back of the clock.
+			// Sleep on a futex, which is as exact as clock_nanosleep and can be woken early.
+			// Its timeout is relative, so a step back of the clock cannot lengthen it.
 			if sleep -= max(systemTime().Sub(now), 0); sleep > 0 {
 				timeout := timespec{nanoseconds: int(sleep)}
-				await(&g.bell, bell, &timeout)
+				await(&g.wakeups, wakeups, &timeout)
 			}
 		}
 	}

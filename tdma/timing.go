@@ -8,10 +8,6 @@ import (
 	"cpsd/unit"
 )
 
-// Guard is the least part of a slot that is never filled. It absorbs a late
-// wake and the error of the clock. 1500 bytes at 6 Mb/s leave 99 µs of 2.5 ms.
-const Guard = 90 * time.Microsecond
-
 const (
 	minMTU = 68   // the least that Linux lets an Ethernet device have
 	maxMTU = 1500 // Ethernet's, which the radio's own interface has too

@@ -35,7 +35,7 @@ func Dial() (*Conn, error) {
 // Close closes the socket, upon which the kernel deletes the monitors made through it.
 func (c *Conn) Close() error { return c.conn.Close() }
 
-func (c *Conn) ask(command uint8, flags netlink.HeaderFlags, encode func(*netlink.AttributeEncoder)) ([]genetlink.Message, error) {
+func (c *Conn) call(command uint8, flags netlink.HeaderFlags, encode func(*netlink.AttributeEncoder)) ([]genetlink.Message, error) {
 	e := netlink.NewAttributeEncoder()
 	encode(e)
 	data, err := e.Encode()
@@ -50,9 +50,9 @@ func (c *Conn) ask(command uint8, flags netlink.HeaderFlags, encode func(*netlin
 	return replies, err
 }
 
-// tell sends a command about an interface.
-func (c *Conn) tell(command uint8, index int, encode func(*netlink.AttributeEncoder)) error {
-	_, err := c.ask(command, netlink.Acknowledge, func(e *netlink.AttributeEncoder) {
+// callOn sends a command about an interface.
+func (c *Conn) callOn(command uint8, index int, encode func(*netlink.AttributeEncoder)) error {
+	_, err := c.call(command, netlink.Acknowledge, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_IFINDEX, uint32(index))
 		encode(e)
 	})
@@ -99,7 +99,7 @@ func (c *Conn) FreePower(wiphy int) error {
 
 // setPower names the radio and no interface, which works with a monitor alone too.
 func (c *Conn) setPower(wiphy int, setting, level uint32) error {
-	_, err := c.ask(unix.NL80211_CMD_SET_WIPHY, netlink.Acknowledge, func(e *netlink.AttributeEncoder) {
+	_, err := c.call(unix.NL80211_CMD_SET_WIPHY, netlink.Acknowledge, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_WIPHY, uint32(wiphy))
 		e.Uint32(unix.NL80211_ATTR_WIPHY_TX_POWER_SETTING, setting)
 		e.Uint32(unix.NL80211_ATTR_WIPHY_TX_POWER_LEVEL, level)

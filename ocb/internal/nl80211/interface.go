@@ -81,7 +81,7 @@ func decodeInterface(m genetlink.Message) (i Interface, err error) {
 
 // Interfaces returns the wireless interfaces of this network namespace.
 func (c *Conn) Interfaces() ([]Interface, error) {
-	replies, err := c.ask(unix.NL80211_CMD_GET_INTERFACE, netlink.Dump, func(*netlink.AttributeEncoder) {})
+	replies, err := c.call(unix.NL80211_CMD_GET_INTERFACE, netlink.Dump, func(*netlink.AttributeEncoder) {})
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +100,7 @@ func (c *Conn) Interfaces() ([]Interface, error) {
 
 // AddMonitor makes a monitor interface that lasts only as long as c, and returns its index.
 func (c *Conn) AddMonitor(wiphy int, name string) (int, error) {
-	replies, err := c.ask(unix.NL80211_CMD_NEW_INTERFACE, 0, func(e *netlink.AttributeEncoder) {
+	replies, err := c.call(unix.NL80211_CMD_NEW_INTERFACE, 0, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_WIPHY, uint32(wiphy))
 		e.String(unix.NL80211_ATTR_IFNAME, name)
 		e.Uint32(unix.NL80211_ATTR_IFTYPE, uint32(Monitor))
@@ -118,29 +118,29 @@ func (c *Conn) AddMonitor(wiphy int, name string) (int, error) {
 
 // Delete removes an interface.
 func (c *Conn) Delete(index int) error {
-	return c.tell(unix.NL80211_CMD_DEL_INTERFACE, index, func(*netlink.AttributeEncoder) {})
+	return c.callOn(unix.NL80211_CMD_DEL_INTERFACE, index, func(*netlink.AttributeEncoder) {})
 }
 
 // SetType changes the mode of an interface that is down.
 func (c *Conn) SetType(index int, t Type) error {
-	return c.tell(unix.NL80211_CMD_SET_INTERFACE, index, func(e *netlink.AttributeEncoder) {
+	return c.callOn(unix.NL80211_CMD_SET_INTERFACE, index, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_IFTYPE, uint32(t))
 	})
 }
 
 // Join puts an OCB interface that is up on a channel, until it goes down.
 func (c *Conn) Join(index int, t Tuning) error {
-	return c.tell(unix.NL80211_CMD_JOIN_OCB, index, t.encode)
+	return c.callOn(unix.NL80211_CMD_JOIN_OCB, index, t.encode)
 }
 
 // Tune puts a monitor on a channel. No other kind of interface may be up on its radio.
 func (c *Conn) Tune(index int, t Tuning) error {
-	return c.tell(unix.NL80211_CMD_SET_CHANNEL, index, t.encode)
+	return c.callOn(unix.NL80211_CMD_SET_CHANNEL, index, t.encode)
 }
 
 // SetBroadcastRate sets the rate of an OCB interface's broadcasts, named as on a 20 MHz channel.
 func (c *Conn) SetBroadcastRate(index int, nominal unit.Mbps) error {
-	return c.tell(unix.NL80211_CMD_SET_MCAST_RATE, index, func(e *netlink.AttributeEncoder) {
+	return c.callOn(unix.NL80211_CMD_SET_MCAST_RATE, index, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_MCAST_RATE, uint32(nominal*perMbps))
 	})
 }

@@ -26,7 +26,7 @@ type Channel struct {
 // Wiphy describes a radio.
 func (c *Conn) Wiphy(index int) (w Wiphy, err error) {
 	// Only the split dump has the 10 MHz flag, and all of a channel's rules.
-	replies, err := c.ask(unix.NL80211_CMD_GET_WIPHY, netlink.Dump, func(e *netlink.AttributeEncoder) {
+	replies, err := c.call(unix.NL80211_CMD_GET_WIPHY, netlink.Dump, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_WIPHY, uint32(index))
 		e.Flag(unix.NL80211_ATTR_SPLIT_WIPHY_DUMP, true)
 	})
@@ -92,7 +92,7 @@ func (c *Channel) take(d *netlink.AttributeDecoder) {
 
 // Country returns the code of the regulatory domain that a radio follows.
 func (c *Conn) Country(wiphy int) (country string, err error) {
-	replies, err := c.ask(unix.NL80211_CMD_GET_REG, 0, func(e *netlink.AttributeEncoder) {
+	replies, err := c.call(unix.NL80211_CMD_GET_REG, 0, func(e *netlink.AttributeEncoder) {
 		e.Uint32(unix.NL80211_ATTR_WIPHY, uint32(wiphy))
 	})
 	if err != nil || len(replies) == 0 {

@@ -13,24 +13,24 @@ import (
 // linkMTU is the most that mac80211 allows. Injected frames count their headers against it.
 const linkMTU = 2304
 
-// A claim is the sole right to a card, from when it appears until it goes.
+// A lease is the sole right to a card, from when it appears until it goes.
 //
 // The lock is our monitor interface. Its name follows from the radio, so there
 // can be only one; it takes privilege to make; and the kernel deletes it when
 // its maker's socket closes, however the process ends.
-type claim struct {
+type lease struct {
 	host *host
-	// owner is that socket. It is never the process's first, whose port is the
-	// process ID: the kernel matches ports across containers.
+	// owner is that socket. It must not be the process's first netlink socket, whose
+	// port is the process ID: the kernel would confuse it with one in another container.
 	owner   *nl80211.Conn
 	card    card
 	monitor int
 	fence   *fence
-	// original is nil until we change the interface.
-	original *original
+	// saved is nil until we change the interface.
+	saved *savedSettings
 }
 
-func (h *host) claim(c card) (*claim, *Problem) {
+func (h *host) lease(c card) (*lease, *Problem) {
 	owner, err := nl80211.Dial()
 	if err != nil {
 		return nil, failure("reach the wireless stack", err)
@@ -38,7 +38,7 @@ func (h *host) claim(c card) (*claim, *Problem) {
 	name := monitorName(c.Wiphy)
 	monitor, err := owner.AddMonitor(c.Wiphy, name)
 	if err == nil {
-		return &claim{host: h, owner: owner, card: c, monitor: monitor, fence: newFence(h, c, monitor)}, nil
+		return &lease{host: h, owner: owner, card: c, monitor: monitor, fence: newFence(h, c, monitor)}, nil
 	}
 	_ = owner.Close()
 	if errors.Is(err, unix.EEXIST) || errors.Is(err, unix.ENFILE) {
@@ -65,30 +65,30 @@ func run(steps ...step) *Problem {
 	return nil
 }
 
-// quiet takes the radio off the air. That ends any join, a predecessor's too,
+// takeDown takes the radio off the air. That ends any join, a predecessor's too,
 // and empties the card's queue.
-func (c *claim) quiet() error {
+func (c *lease) takeDown() error {
 	links := c.host.links
 	return errors.Join(links.LinkSetDown(link(c.monitor)), links.LinkSetDown(link(c.card.Index)))
 }
 
 // join puts the radio on the air from whatever state it is in.
-func (c *claim) join(cfg Config, want State) *Problem {
+func (c *lease) join(cfg Config, want State) *Problem {
 	wifi, links, name := c.host.wifi, c.host.links, c.card.Name
-	if c.original == nil {
-		o, err := c.host.remember(c.card.Interface)
+	if c.saved == nil {
+		o, err := c.host.save(c.card.Interface)
 		if err != nil {
 			return failure("note the settings of "+name, err)
 		}
-		c.original = &o
+		c.saved = &o
 	}
-	if err := c.quiet(); err != nil {
+	if err := c.takeDown(); err != nil {
 		return failure("take "+name+" down", err)
 	}
-	if p := c.fence.raise(); p != nil {
+	if p := c.fence.install(); p != nil {
 		return p
 	}
-	if err := c.host.readdress(c.card.Interface, want.Address); err != nil {
+	if err := c.host.setAddress(c.card.Interface, want.Address); err != nil {
 		return failure("set the address of "+name, err)
 	}
 	c.card.Address = want.Address
@@ -103,7 +103,7 @@ func (c *claim) join(cfg Config, want State) *Problem {
 			step{"set the rate of " + name, func() error { return wifi.SetBroadcastRate(c.card.Index, dot11.Nominal(cfg.Rate, cfg.Width)) }},
 		)
 		if p != nil && p.Cause == Unsupported {
-			return falseOCB(want.Driver)
+			return refusesOCB(want.Driver)
 		} else if p != nil {
 			return p
 		}
@@ -114,7 +114,7 @@ func (c *claim) join(cfg Config, want State) *Problem {
 		monitorUp,
 	}
 	if want.Path == PathInject {
-		// mac80211 judges an injected frame's rate and rules by the channel on
+		// mac80211 checks an injected frame's rate and rules by the channel on
 		// which the monitor came up, so it must come up again once it is tuned.
 		steps = append(steps,
 			step{tune, func() error { return wifi.Tune(c.monitor, tuning) }},
@@ -127,15 +127,15 @@ func (c *claim) join(cfg Config, want State) *Problem {
 }
 
 // release puts back what is left of the card, and gives up the lock last of all.
-func (c *claim) release() (err error) {
-	if c.original != nil {
-		_ = c.quiet() // either interface may be gone
-		err = c.fence.lower()
+func (c *lease) release() (err error) {
+	if c.saved != nil {
+		_ = c.takeDown() // either interface may be gone
+		err = c.fence.remove()
 		if _, gone := c.host.links.LinkByIndex(c.card.Index); gone == nil {
-			err = errors.Join(err, c.host.restore(c.card.Interface, *c.original))
+			err = errors.Join(err, c.host.restore(c.card.Interface, *c.saved))
 		}
 	}
-	// Closing the socket would do, but only some time after we had returned.
+	// Delete the monitor now: closing the socket does it too, but only some time later.
 	_ = c.owner.Delete(c.monitor)
 	return errors.Join(err, c.owner.Close())
 }

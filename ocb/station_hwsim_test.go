@@ -23,7 +23,7 @@ import (
 
 const (
 	geoNetworking = 0x8947
-	patience      = 30 * time.Second
+	timeout       = 30 * time.Second
 	// holdVariable makes the test binary a process that takes a radio and waits to be killed.
 	holdVariable = "OCB_TEST_HOLD"
 )
@@ -125,7 +125,7 @@ func onAir(t *testing.T, cfg ocb.Config) *station {
 func (s *station) await(want ocb.Cause, meanwhile ...func()) string {
 	s.t.Helper()
 	var err error
-	for end := time.Now().Add(patience); time.Now().Before(end); time.Sleep(100 * time.Millisecond) {
+	for end := time.Now().Add(timeout); time.Now().Before(end); time.Sleep(100 * time.Millisecond) {
 		err = s.Tend()
 		p, _ := errors.AsType[*ocb.Problem](err)
 		switch {
@@ -159,7 +159,7 @@ func (s *station) carry(other *station, ethernet []byte) ocb.Frame {
 			s.t.Fatalf("received %.80x, want %.80x", got.Ethernet, ethernet)
 		}
 		return got
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		s.t.Fatalf("%.80x never arrived", ethernet)
 		return ocb.Frame{}
 	}
