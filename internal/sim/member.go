@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/mac"
-	"cpsd/internal/sim/world"
 )
 
 // A member is a vehicle's part in a run.
@@ -41,7 +41,7 @@ func (s Settings) gated(g Group) bool { return s.MAC.slotted() && g != Unschedul
 
 // join equips a vehicle that enters the road.
 func (r *run) join(v *world.Vehicle) {
-	now, rng := r.world.Now(), world.Chance(r.Seed, "vehicle", v.Serial)
+	now, rng := r.world.Now(), world.Rand(r.Seed, "vehicle", v.Serial)
 	if v.Serial == 0 {
 		r.gnss.Origin = v.At(now)
 	}
@@ -50,7 +50,9 @@ func (r *run) join(v *world.Vehicle) {
 		Env: &r.env, Vehicle: v, Requirement: r.core(group).Requirement,
 		ClockAhead: moment(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
 	}
-	r.env.Paths.Place(v, now)
+	if r.shadows != nil {
+		r.shadows.Update(v)
+	}
 	keen := r.KeenSense == AllCards || r.KeenSense == UngatedCards && !r.gated(group)
 	r.env.Data.Join(v, keen)
 	if r.ControlRadio {

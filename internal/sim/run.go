@@ -54,7 +54,7 @@ func (r *run) drive(ctx context.Context, length time.Duration) error {
 			break
 		}
 		to.Time = to.Time.Round(time.Microsecond)
-		r.world.Drive(from, to, r.leave, r.join)
+		traffic.Drive(&r.world, from, to, r.leave, r.join)
 		r.mostVehicles = max(r.mostVehicles, len(r.world.Vehicles()))
 		until := to.Time
 		if length > 0 {
@@ -75,7 +75,7 @@ func (r *run) advance(ctx context.Context, until, length time.Duration) error {
 		}
 		r.world.RunUntil(min(r.world.Now()+breakEvery, until))
 		if r.log != nil {
-			if err := r.log.Flush(); err != nil {
+			if err := r.log.flush(); err != nil {
 				return fmt.Errorf("writing the air log: %w", err)
 			}
 		}

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/air"
 	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/traffic"
 	"cpsd/unit"

@@ -3,12 +3,12 @@ package sim
 import (
 	"slices"
 
+	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/probe"
 	"cpsd/internal/sim/score"
-	"cpsd/internal/sim/world"
 )
 
 // A run is the parts of one simulation, joined up.
@@ -19,12 +19,13 @@ type run struct {
 
 	world        world.World
 	env          mac.Env
+	shadows      *air.Shadows // nil without shadowing
 	gnss         mac.GNSS
 	schemes      map[Group]mac.Scheme
 	members      world.Table[member]
 	mostVehicles int
 
-	log          *air.Log
+	log          *airLog
 	scorer       *score.Scorer
 	groupScorers map[Group]*score.Scorer
 	inspector    *probe.Inspector
@@ -49,20 +50,21 @@ func (r *run) openAir() error {
 	if err != nil {
 		return err
 	}
-	var field *channel.ShadowField
+	var obstacles air.Obstacles
 	if r.Shadowing > 0 {
 		shadowing := channel.Shadowing{Deviation: r.Shadowing, Distance: r.ShadowingDistance, Asymmetry: r.ShadowingAsymmetry}
-		field = channel.NewShadowField(shadowing, world.Chance(r.Seed, "shadowing", 0))
+		r.shadows = air.NewShadows(&r.world, channel.NewShadowField(shadowing, world.Rand(r.Seed, "shadowing", 0)))
+		obstacles = r.shadows
 	}
-	paths := air.NewPaths(&r.world, ch, field)
+	paths := air.NewPaths(ch, obstacles)
 	for _, change := range r.FarExponentAt {
 		changed, err := channel.New(r.channel(change.Value))
 		if err != nil {
 			return err
 		}
-		r.world.At(change.At, func() { paths.Tune(changed) })
+		r.world.At(change.At, func() { paths.SetChannel(changed) })
 	}
-	rng := world.Chance(r.Seed, "air", 0)
+	rng := world.Rand(r.Seed, "air", 0)
 	r.env.Paths, r.env.Data = paths, air.NewMedium(&r.world, paths, r.mode(), rng.Uint64(), dataChannel{r})
 	r.env.Control = r.env.Data
 	if r.ControlRadio {
@@ -118,7 +120,7 @@ func (r *run) listen() {
 		r.listeners = append(r.listeners, r.correlator)
 	}
 	if r.options.AirLog != nil {
-		r.log = air.NewLog(r.options.AirLog, r.mode().Rate, r.Power)
+		r.log = newAirLog(r.options.AirLog, r.mode().Rate, r.Power)
 	}
 	if r.options.Look != nil && r.options.LookEvery > 0 {
 		r.world.Every(0, r.options.LookEvery, r.look)
@@ -147,7 +149,7 @@ func (c dataChannel) Started(f *air.Frame) {
 		l.Started(f)
 	}
 	if c.log != nil {
-		c.log.Add(f)
+		c.log.add(f)
 	}
 	if c.options.Frame != nil {
 		c.options.Frame(transmission(f))

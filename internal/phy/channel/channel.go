@@ -139,14 +139,14 @@ func (c *Channel) SensesFrame(signal unit.Milliwatts) bool { return signal >= c.
 // SensesEnergy says whether a card defers to power in which it found no frame.
 func (c *Channel) SensesEnergy(power unit.Milliwatts) bool { return power >= c.senseEnergy }
 
-// Faintest is the least power that a card can decode or sense.
-func (c *Channel) Faintest() unit.Milliwatts {
+// Sensitivity is the least power that a card can decode or sense.
+func (c *Channel) Sensitivity() unit.Milliwatts {
 	return min(c.noise*unit.Milliwatts(c.sinr), c.senseFrame, c.senseEnergy)
 }
 
-// Reach is the distance beyond which no frame arrives with that power, even
+// Farthest is the distance beyond which no frame arrives with that power, even
 // with the best of fades.
-func (c *Channel) Reach(power unit.Milliwatts) unit.Metres {
+func (c *Channel) Farthest(power unit.Milliwatts) unit.Metres {
 	d := Horizon - 1
 	for d > 1 && c.Faded(d, math.MaxUint64) < power {
 		d--

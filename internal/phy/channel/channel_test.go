@@ -63,7 +63,7 @@ func TestDeliveryIsTheShareOfFadesDecoded(t *testing.T) {
 
 func TestNothingIsHeardBeyondReach(t *testing.T) {
 	c := reference(t)
-	reach := c.Reach(c.Faintest())
+	reach := c.Farthest(c.Sensitivity())
 	if !c.Decodes(c.Faded(reach-2, math.MaxUint64), 0) || c.Decodes(c.Faded(reach, math.MaxUint64), 0) {
 		t.Errorf("%g m is not where the best fade stops being decoded", reach)
 	}

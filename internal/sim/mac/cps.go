@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -57,7 +57,7 @@ func (c *Core) Offer() {
 
 func (c *Core) tick(slot unit.Slot) {
 	if beacon, ok := c.Node.Advance(slot); ok {
-		f := air.Frame{Sender: c.Vehicle, Control: true, Overheard: true, Bytes: len(beacon.Payload)}
+		f := air.Frame{Sender: c.Vehicle, Control: true, BeyondRange: true, Bytes: len(beacon.Payload)}
 		f.Payload = append(f.Payload, beacon.Payload...)
 		c.World.At(c.World.Now()+beacon.Offset.Truncate(time.Microsecond), func() {
 			if !c.Vehicle.Gone {
@@ -67,7 +67,7 @@ func (c *Core) tick(slot unit.Slot) {
 	}
 	if c.waiting && c.Node.Holds() {
 		f := c.take()
-		f.Overheard = true
+		f.BeyondRange = true
 		c.Data.Send(f)
 		c.Node.Sent(1)
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -64,10 +64,10 @@ func (p *framePlan) revise() bool {
 // needs returns the slots for each road. Together they last a period at least.
 func (p *framePlan) needs() []int {
 	crowds := make([][]int, p.roads)
-	var near []world.Sighting
+	var near []world.Neighbor
 	for _, v := range p.World.Vehicles() {
 		road := p.road(v)
-		near = slices.DeleteFunc(p.World.Around(v, p.reach, near), func(s world.Sighting) bool { return p.road(s.Vehicle) != road })
+		near = slices.DeleteFunc(p.World.Around(v, p.reach, near), func(s world.Neighbor) bool { return p.road(s.Vehicle) != road })
 		crowds[road] = append(crowds[road], len(near)+1)
 	}
 	sizes, total := make([]int, p.roads), 0

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 

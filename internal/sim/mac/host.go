@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/ofdm"
-	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -68,7 +68,7 @@ func (h *Host) take() air.Frame {
 }
 
 func (h *Host) chance(purpose string) *rand.Rand {
-	return world.Chance(h.Seed, purpose, h.Vehicle.Serial)
+	return world.Rand(h.Seed, purpose, h.Vehicle.Serial)
 }
 
 // Any date would do for the trace's first step: this is the start of 2026.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -20,7 +20,7 @@ func IOrder(env *Env) Scheme {
 		order: func(seats []*seat) {
 			slices.SortStableFunc(seats, func(a, b *seat) int { return cmp.Compare(a.lastSent, b.lastSent) })
 		},
-		bears: func(from *seat, to world.Sighting, mean unit.Milliwatts) unit.Milliwatts {
+		bears: func(from *seat, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts {
 			return env.Paths.Channel().Budget(to.Distance, mean, from.Requirement.Target)
 		},
 	}}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -18,7 +18,7 @@ func TestAPointSurvivesTheWayToTheEarthAndBack(t *testing.T) {
 		metres := rapid.Map(rapid.Float64Range(-1e5, 1e5), func(m float64) unit.Metres { return unit.Metres(m) })
 		g := GNSS{Origin: world.Point{X: metres.Draw(t, "origin"), Y: 5e6}}
 		p := world.Point{X: metres.Draw(t, "x"), Y: 5e6 + metres.Draw(t, "y")}
-		if back := g.Point(g.Position(p)); back.To(p) > 1e-3 {
+		if back := g.Point(g.Position(p)); back.Distance(p) > 1e-3 {
 			t.Errorf("%v came back as %v", p, back)
 		}
 	})
@@ -27,7 +27,7 @@ func TestAPointSurvivesTheWayToTheEarthAndBack(t *testing.T) {
 func TestFixesErrAsTheSettingsSay(t *testing.T) {
 	for memory, want := range map[time.Duration]float64{0: 0, time.Second: 1 / math.E} {
 		g := &GNSS{Error: 4, Memory: memory}
-		r := newReceiver(g, world.Chance(1, "test", 0))
+		r := newReceiver(g, world.Rand(1, "test", 0))
 		var east []float64
 		for range 50_000 {
 			east = append(east, float64(g.Point(r.fix(0, world.Point{}, world.Velocity{}).Position).X))

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -33,14 +33,14 @@ const (
 // receiver adapts its K to the frames that it misses, pooled over its links.
 func OCPS(env *Env) Scheme {
 	var receivers world.Table[*ocps]
-	rng := world.Chance(env.Seed, "onama", 0)
+	rng := world.Rand(env.Seed, "onama", 0)
 	p := &planner{Env: env, rules: rules{
 		lookEvery: signalMapPeriod,
 		idleWin:   true,
 		order: func(seats []*seat) {
 			rng.Shuffle(len(seats), func(i, j int) { seats[i], seats[j] = seats[j], seats[i] })
 		},
-		bears: func(from *seat, to world.Sighting, mean unit.Milliwatts) unit.Milliwatts {
+		bears: func(from *seat, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts {
 			if i := to.Vehicle.Index; i < len(receivers) && receivers[i] != nil && receivers[i].Vehicle == to.Vehicle {
 				return mean / unit.Milliwatts((pairwiseK(from.Host) + receivers[i].learnt).Ratio())
 			}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"cpsd/internal/phy/channel"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -21,7 +21,7 @@ type planner struct {
 	// The time of the latest look at the road, and a count of the looks.
 	lookedAt time.Duration
 	looks    int
-	near     []world.Sighting
+	near     []world.Neighbor
 }
 
 type rules struct {
@@ -33,7 +33,7 @@ type rules struct {
 	idleWin bool
 	// bears is the interference that a sender's receiver can take, when its
 	// frames arrive there with that mean power.
-	bears func(from *seat, to world.Sighting, mean unit.Milliwatts) unit.Milliwatts
+	bears func(from *seat, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts
 	// adds says that this bounds the interferers' sum, and not each one alone.
 	adds bool
 }
@@ -50,7 +50,7 @@ type seat struct {
 
 // A protected receiver is one that a sender's frame must reach.
 type protected struct {
-	world.Sighting
+	world.Neighbor
 	bears, left unit.Milliwatts
 }
 
@@ -90,7 +90,7 @@ func (p *planner) plan() {
 }
 
 func (p *planner) power(from *seat, to *protected) unit.Milliwatts {
-	return p.Paths.Mean(from.Vehicle, to.Vehicle, from.at.To(to.At))
+	return p.Paths.Mean(from.Vehicle, to.Vehicle, from.at.Distance(to.At))
 }
 
 // harmless says whether the receivers of all senders chosen so far can bear s as well.
@@ -98,7 +98,7 @@ func (p *planner) harmless(s *seat) bool {
 	var nearest *seat
 	least := channel.Horizon
 	for _, c := range p.chosen {
-		d := c.at.To(s.at)
+		d := c.at.Distance(s.at)
 		if d < max(c.Requirement.Range, s.Requirement.Range) {
 			return false // one would be deaf to the other
 		}
@@ -116,7 +116,7 @@ func (p *planner) harmless(s *seat) bool {
 	}
 	// The nearest is nearly always the one, if any is.
 	return nearest == nil || !harms(nearest) && !slices.ContainsFunc(p.chosen, func(c *seat) bool {
-		return c != nearest && c.at.To(s.at) < channel.Horizon && harms(c)
+		return c != nearest && c.at.Distance(s.at) < channel.Horizon && harms(c)
 	})
 }
 
@@ -143,7 +143,7 @@ func (p *planner) unharmed(s *seat) bool {
 
 func (p *planner) choose(s *seat) {
 	for _, c := range p.chosen {
-		if p.adds && c.at.To(s.at) < channel.Horizon {
+		if p.adds && c.at.Distance(s.at) < channel.Horizon {
 			for i := range c.receivers {
 				c.receivers[i].left -= p.power(s, &c.receivers[i])
 			}
@@ -158,7 +158,7 @@ func (p *planner) listReceivers(s *seat) {
 	for _, to := range p.near {
 		bears := p.bears(s, to, p.Paths.Mean(s.Vehicle, to.Vehicle, to.Distance))
 		// A link that noise alone defeats must not silence all the world.
-		s.receivers = append(s.receivers, protected{Sighting: to, bears: max(bears, p.Paths.Channel().Noise()/4)})
+		s.receivers = append(s.receivers, protected{Neighbor: to, bears: max(bears, p.Paths.Channel().Noise()/4)})
 	}
 	// The weakest first, to find a refusal early.
 	slices.SortStableFunc(s.receivers, func(a, b protected) int { return cmp.Compare(a.bears, b.bears) })

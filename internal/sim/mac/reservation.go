@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math/rand/v2"
 
-	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -86,7 +86,7 @@ func (r *reserver) tick(slot unit.Slot) {
 	if r.current == r.own && r.waiting {
 		r.list[r.own/8] |= 1 << (r.own % 8)
 		f := r.take()
-		f.Payload, f.Overheard, f.Abrupt = r.list, true, true
+		f.Payload, f.BeyondRange, f.Immediate = r.list, true, true
 		r.Data.Send(f)
 		r.lists, r.missed, r.tried = 0, 0, true
 	}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/score"
-	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )
 
@@ -58,7 +58,7 @@ type Correlator struct {
 	order    []pair // of the present second: a map's would differ from run to run
 	spatial  [len(distances)]moments
 	temporal [len(lags)]moments
-	near     []world.Sighting
+	near     []world.Neighbor
 }
 
 type pair struct{ from, to *world.Vehicle }
@@ -69,7 +69,7 @@ func (l level) mean() float64 { return float64(l.sum / l.frames) }
 
 // NewCorrelator returns a correlator for a world that has yet to run.
 func NewCorrelator(w *world.World, noise unit.Milliwatts, warmup time.Duration, seed uint64) *Correlator {
-	c := &Correlator{world: w, noise: noise, warmup: warmup, rng: world.Chance(seed, "correlation", 0), seconds: []map[pair]level{{}}}
+	c := &Correlator{world: w, noise: noise, warmup: warmup, rng: world.Rand(seed, "correlation", 0), seconds: []map[pair]level{{}}}
 	w.Every(warmup+time.Second, time.Second, c.closeSecond)
 	return c
 }
@@ -83,7 +83,7 @@ func (c *Correlator) Ended(f *air.Frame, arrivals []air.Arrival) {
 		return
 	}
 	for i := range arrivals {
-		if a := &arrivals[i]; a.InRange && !a.Deaf {
+		if a := &arrivals[i]; a.InRange && !a.Sending {
 			p := pair{f.Sender, a.Vehicle}
 			l, known := c.seconds[0][p]
 			if !known {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/air"
 	"cpsd/internal/sim/score"
 )
 

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/score"
-	"cpsd/internal/sim/world"
 )
 
 // Up to this many nodes are inspected. Listing the tables of all would take as
@@ -55,7 +55,7 @@ func (in *Inspector) Join(c *mac.Core) {
 	in.subjects.Set(c.Vehicle, s)
 	in.seats.Set(c.Vehicle, 0)
 	in.byAddress[mac.Address(c.Vehicle)] = s
-	if len(in.sample) < sampleSize && world.Scramble(c.Vehicle.Serial)%uint64(len(in.world.Vehicles())) < sampleSize {
+	if len(in.sample) < sampleSize && world.Mix64(c.Vehicle.Serial)%uint64(len(in.world.Vehicles())) < sampleSize {
 		lowestFree := ^in.taken & (in.taken + 1)
 		in.seats.Set(c.Vehicle, lowestFree)
 		in.sample, in.taken = append(in.sample, s), in.taken|lowestFree
@@ -104,16 +104,16 @@ func (in *Inspector) inspect() bool {
 func (in *Inspector) checkTracks(s *subject, believed world.Point, neighbors []cps.Neighbor) {
 	now := in.world.Now()
 	own := s.Vehicle.At(now)
-	in.ownError.Add(float64(own.To(believed)))
+	in.ownError.Add(float64(own.Distance(believed)))
 	for _, n := range neighbors {
 		other := in.byAddress[n.Address]
 		if other == nil {
 			continue
 		}
 		at := other.Vehicle.At(now)
-		miss := float64(at.To(world.Point{X: believed.X + n.Offset.East, Y: believed.Y + n.Offset.North}))
+		miss := float64(at.Distance(world.Point{X: believed.X + n.Offset.East, Y: believed.Y + n.Offset.North}))
 		in.neighborError.Add(miss)
-		if own.To(at) < s.Requirement.Range {
+		if own.Distance(at) < s.Requirement.Range {
 			in.nearError.Add(miss)
 		}
 	}

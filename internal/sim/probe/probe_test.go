@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/traffic"
-	"cpsd/internal/sim/world"
 	"cpsd/unit"
 )
 
@@ -28,7 +28,7 @@ func TestTheAuditCatchesFalseReports(t *testing.T) {
 }
 
 func TestMomentsGivePearsonsCoefficient(t *testing.T) {
-	rng := world.Chance(1, "test", 0)
+	rng := world.Rand(1, "test", 0)
 	var m moments
 	var xs, ys []float64
 	for range 100 {
@@ -49,13 +49,13 @@ func TestCorrelationOfAKnownField(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w.Drive(step, traffic.Step{Time: time.Minute, Vehicles: step.Vehicles}, nil, func(*world.Vehicle) {})
+	traffic.Drive(&w, step, traffic.Step{Time: time.Minute, Vehicles: step.Vehicles}, nil, func(*world.Vehicle) {})
 	w.Every(time.Second/2, time.Second, func() bool {
 		for _, v := range w.Vehicles() {
 			var arrivals []air.Arrival
 			for _, to := range w.Around(v, 40, nil) {
 				level := unit.DBm(10*math.Sin(2*math.Pi*(float64(to.At.X)/400+w.Now().Seconds()/10)) - 80)
-				arrivals = append(arrivals, air.Arrival{Sighting: to, InRange: true, Interference: level.Milliwatts()})
+				arrivals = append(arrivals, air.Arrival{Neighbor: to, InRange: true, Interference: level.Milliwatts()})
 			}
 			c.Ended(&air.Frame{Sender: v, Start: w.Now()}, arrivals)
 		}

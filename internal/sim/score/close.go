@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 )
 
 // minStay is how long a vehicle must be on the road for its rate to count.

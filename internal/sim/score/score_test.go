@@ -12,9 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/traffic"
-	"cpsd/internal/sim/world"
 )
 
 const period, airtime = 100 * time.Millisecond, 2 * time.Millisecond
@@ -26,11 +26,11 @@ func newScorer(w *world.World, warmup time.Duration) *Scorer {
 }
 
 // broadcast sends a frame that is 5 ms old to all in range.
-func broadcast(w *world.World, s *Scorer, from *world.Vehicle, control bool, fate func(world.Sighting) (chance float64, decoded bool)) {
+func broadcast(w *world.World, s *Scorer, from *world.Vehicle, control bool, fate func(world.Neighbor) (chance float64, decoded bool)) {
 	f := &air.Frame{Sender: from, Control: control, Made: w.Now() - 5*time.Millisecond, Start: w.Now(), End: w.Now() + airtime}
 	var arrivals []air.Arrival
 	for _, to := range w.Around(from, 150, nil) {
-		a := air.Arrival{Sighting: to, InRange: true}
+		a := air.Arrival{Neighbor: to, InRange: true}
 		a.Chance, a.Decoded = fate(to)
 		arrivals = append(arrivals, a)
 	}
@@ -43,8 +43,8 @@ func TestFiguresOfARunWorkedOutByHand(t *testing.T) {
 	var w world.World
 	s := newScorer(&w, 10*time.Second)
 	parked := []traffic.Vehicle{{ID: "sender"}, {ID: "near", X: 30}, {ID: "far", X: -140}}
-	w.Drive(traffic.Step{Vehicles: parked}, traffic.Step{Time: time.Minute, Vehicles: parked}, nil, func(v *world.Vehicle) { s.Join(v, requirement) })
-	fate := func(to world.Sighting) (float64, bool) {
+	traffic.Drive(&w, traffic.Step{Vehicles: parked}, traffic.Step{Time: time.Minute, Vehicles: parked}, nil, func(v *world.Vehicle) { s.Join(v, requirement) })
+	fate := func(to world.Neighbor) (float64, bool) {
 		if to.Distance > 100 {
 			return 0.5, w.Now()/period%2 == 0
 		}
@@ -84,10 +84,10 @@ func TestLinksToVehiclesThatLeftAreCountedAndNotKept(t *testing.T) {
 	s := newScorer(&w, 0)
 	for i := range visitors {
 		present := []traffic.Vehicle{{ID: "resident"}, {ID: strconv.Itoa(i), X: 50}}
-		w.Drive(traffic.Step{Time: w.Now(), Vehicles: present}, traffic.Step{Time: w.Now() + time.Second, Vehicles: present},
+		traffic.Drive(&w, traffic.Step{Time: w.Now(), Vehicles: present}, traffic.Step{Time: w.Now() + time.Second, Vehicles: present},
 			s.Leave, func(v *world.Vehicle) { s.Join(v, requirement) })
 		for range minLinkFrames {
-			broadcast(&w, s, w.Vehicles()[0], false, func(world.Sighting) (float64, bool) { return float64(i % 2), i%2 == 1 })
+			broadcast(&w, s, w.Vehicles()[0], false, func(world.Neighbor) (float64, bool) { return float64(i % 2), i%2 == 1 })
 			w.RunUntil(w.Now() + period)
 		}
 	}

@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/air"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/air"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -30,7 +30,7 @@ type Scorer struct {
 	Rules
 	world   *world.World
 	senders world.Table[*sender]
-	near    []world.Sighting
+	near    []world.Neighbor
 
 	whole, recent ledger
 	recentFrom    time.Duration

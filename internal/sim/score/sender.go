@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 )
 
 const (

@@ -46,9 +46,9 @@ const (
 // socketBuffer holds all the frames that the cards can, in bytes.
 const socketBuffer = 16 << 20
 
-// hwsim is the connection to the kernel's simulated radios. Frames go by plain
-// system calls and into buffers that are used again: under emulation the
-// medium's cost sets the pace of every test.
+// hwsim is the connection to the kernel's simulated radios. It moves frames with
+// plain system calls and reused buffers, because under emulation the medium's cost
+// decides how long every test takes.
 type hwsim struct {
 	control, frames *genetlink.Conn
 	family          uint16
@@ -124,7 +124,7 @@ func (h *hwsim) newRadio(address Address) (uint32, error) {
 	err := h.execute(h.control, cmdNewRadio,
 		netlink.Attribute{Type: attrPermAddress, Data: address[:]},
 		netlink.Attribute{Type: attrCustomReg, Data: u32(customReg)})
-	// hwsim answers with the radio's number in the place of a negative error code.
+	// hwsim answers with the radio's number in the field of a negative error code.
 	var errno syscall.Errno
 	if errors.As(err, &errno) && int32(errno) < 0 {
 		return uint32(-int32(errno)), nil
@@ -151,10 +151,10 @@ type handover struct {
 	cookie    uint64
 }
 
-// quiet waits for a message, and says that none came in that time. The runtime
-// is not told of the wait: its monitor thread would wake thousands of times a
-// second. It can still preempt the wait, with a signal.
-func (h *hwsim) quiet(wait time.Duration) bool {
+// idleFor waits for a message, and returns true if none came in that time. It uses
+// a raw system call, because the runtime's monitor thread would otherwise wake
+// thousands of times a second. The runtime can still preempt it, with a signal.
+func (h *hwsim) idleFor(wait time.Duration) bool {
 	poll, timeout := unix.PollFd{Fd: int32(h.fd), Events: unix.POLLIN}, unix.NsecToTimespec(int64(wait))
 	ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&poll)), 1, uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
 	return ready == 0 && errno == 0
@@ -169,7 +169,7 @@ func (h *hwsim) receive() (handover, bool, error) {
 	if err != nil {
 		return handover{}, false, err
 	}
-	// All else is news of addresses, or a refusal to deliver to a radio that is off.
+	// Any other message is a change of address, or a refusal to deliver to a radio that is off.
 	const headers = unix.NLMSG_HDRLEN + unix.GENL_HDRLEN
 	if n < headers || binary.NativeEndian.Uint16(h.in[4:]) != h.family || h.in[unix.NLMSG_HDRLEN] != cmdFrame {
 		return handover{}, false, nil
@@ -193,7 +193,8 @@ func (h *hwsim) receive() (handover, bool, error) {
 	return got, err == nil, err
 }
 
-// deliver and confirm add to the batch that flush sends.
+// deliver passes a frame to one radio. Like confirm, it only adds to the batch
+// that flush sends.
 func (h *hwsim) deliver(t *transmission, to Address, signal unit.DBm) {
 	h.add(cmdFrame,
 		netlink.Attribute{Type: attrReceiver, Data: to[:]},
@@ -203,7 +204,8 @@ func (h *hwsim) deliver(t *transmission, to Address, signal unit.DBm) {
 		netlink.Attribute{Type: attrFrequency, Data: u32(uint32(t.frequency))})
 }
 
-// confirm releases a frame, which the driver holds until then.
+// confirm tells the driver that a frame is done with. The driver holds it until
+// then.
 func (h *hwsim) confirm(t *transmission, acknowledged bool) {
 	var flags uint32
 	if acknowledged {

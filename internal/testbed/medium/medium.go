@@ -1,19 +1,20 @@
-// Package medium owns the air between hwsim radios. hwsim's own delivers every
-// frame to everyone at once; this one has positions, path loss, fading, carrier
-// sense and collisions by SINR, and delivers a frame when its airtime is over.
+// Package medium owns the air between hwsim radios. hwsim by itself delivers
+// every frame to everyone at once. This medium takes the frames from the kernel,
+// runs them through the simulator's air engine, and delivers each when its
+// airtime is over, to the radios that decode it.
 package medium
 
 import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"runtime"
 	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 
+	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
@@ -22,7 +23,7 @@ import (
 // An Address is a radio's permanent MAC address.
 type Address = [6]byte
 
-// A Point is a place on flat ground.
+// A Point is a position on flat ground.
 type Point struct{ East, North unit.Metres }
 
 // Distance returns how far q is from p.
@@ -43,17 +44,16 @@ type Config struct {
 // A Medium carries the frames of the radios that it makes. It is safe for
 // concurrent use.
 type Medium struct {
-	hwsim *hwsim
-	watch *stopwatch
-	rates []unit.Mbps
-	width unit.MHz
-	epoch time.Time
-	done  chan error
+	hwsim  *hwsim
+	stamps *stamps
+	rates  []unit.Mbps
+	epoch  time.Time
+	done   chan error
 
 	mu        sync.Mutex
-	air       air
-	cards     map[Address]*card
-	radios    map[Address]uint32 // hwsim's number of each that is plugged in
+	model     *model
+	radios    map[Address]*radio
+	plugged   map[Address]uint32 // hwsim's number of each that is plugged in
 	observers []func(Frame)
 	closed    bool
 }
@@ -69,28 +69,22 @@ func Open(cfg Config, enter func(func() error) error) (*Medium, error) {
 	if rates == nil || cfg.Stretch < 1 {
 		return nil, fmt.Errorf("a medium is 10 or 20 MHz wide with a stretch of 1 or more, not %d MHz with %d", cfg.Width, cfg.Stretch)
 	}
-	watch, err := openStopwatch()
+	stamps, err := openStamps()
 	if err != nil {
 		return nil, err
 	}
 	var h *hwsim
 	if err := enter(func() (err error) { h, err = dialHwsim(); return err }); err != nil {
-		watch.close()
+		stamps.close()
 		return nil, err
 	}
 	m := &Medium{
-		hwsim: h, watch: watch, rates: rates, width: cfg.Width, epoch: time.Now(), done: make(chan error),
-		air: newAir(ch, cfg), cards: map[Address]*card{}, radios: map[Address]uint32{},
+		hwsim: h, stamps: stamps, rates: rates, epoch: time.Now(), done: make(chan error),
+		radios: map[Address]*radio{}, plugged: map[Address]uint32{},
 	}
+	m.model = newModel(ch, cfg, m.deliver)
 	go func() { m.done <- m.run() }()
 	return m, nil
-}
-
-func newAir(ch *channel.Channel, cfg Config) air {
-	return air{
-		channel: ch, stretch: cfg.Stretch,
-		random: rand.New(rand.NewPCG(cfg.Seed, 0)), obstacles: map[[2]*card]unit.DB{},
-	}
 }
 
 // Close reports what stopped the medium, if anything did. Its radios last as
@@ -101,23 +95,23 @@ func (m *Medium) Close() error {
 	m.mu.Unlock()
 	err := <-m.done
 	m.hwsim.close()
-	m.watch.close()
+	m.stamps.close()
 	return err
 }
 
-// Plug makes a radio, whose place the medium will ask for at each frame.
-func (m *Medium) Plug(address Address, place func(time.Time) Point) error {
+// Plug makes a radio, whose position the medium will ask for at each frame.
+func (m *Medium) Plug(address Address, position func(time.Time) Point) error {
 	id, err := m.hwsim.newRadio(address)
 	if err != nil {
 		return fmt.Errorf("making a hwsim radio: %w", err)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.cards[address] == nil {
-		m.cards[address] = m.air.add(address)
+	if m.radios[address] == nil {
+		m.radios[address] = m.model.add(address)
 	}
-	m.cards[address].place = func(d time.Duration) Point { return place(m.epoch.Add(d)) }
-	m.radios[address] = id
+	m.radios[address].position = func(d time.Duration) Point { return position(m.epoch.Add(d)) }
+	m.plugged[address] = id
 	return nil
 }
 
@@ -125,8 +119,8 @@ func (m *Medium) Plug(address Address, place func(time.Time) Point) error {
 // namespace. Plug brings it back under another index.
 func (m *Medium) Unplug(address Address) error {
 	m.mu.Lock()
-	id, ok := m.radios[address]
-	delete(m.radios, address)
+	id, ok := m.plugged[address]
+	delete(m.plugged, address)
 	m.mu.Unlock()
 	if !ok {
 		return fmt.Errorf("the radio %x is not plugged in", address)
@@ -138,15 +132,14 @@ func (m *Medium) Unplug(address Address) error {
 func (m *Medium) Obstruct(a, b Address, loss unit.DB) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.air.obstacles[[2]*card{m.cards[a], m.cards[b]}] = loss
-	m.air.obstacles[[2]*card{m.cards[b], m.cards[a]}] = loss
+	m.model.obstruct(m.radios[a], m.radios[b], loss)
 }
 
-// SetNoise sets the power of a source of noise that only one radio hears.
+// SetNoise sets the power of a source of noise that only one radio receives.
 func (m *Medium) SetNoise(at Address, power unit.Milliwatts) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.cards[at].noise = power
+	m.model.setNoise(m.radios[at], power)
 }
 
 // Observe has each frame passed to f when it ends. The medium waits for f,
@@ -157,37 +150,39 @@ func (m *Medium) Observe(f func(Frame)) {
 	m.observers = append(m.observers, f)
 }
 
+// run takes frames from the kernel and delivers them, until Close.
 func (m *Medium) run() error {
-	// The thread ends with the goroutine, and its settings with it. It is not
-	// real-time: such a thread can starve the one whose runtime lock it awaits.
+	// The thread stays locked, so that its settings end with the goroutine. It is
+	// not real-time, because such a thread can starve the one that holds a lock of
+	// the runtime's.
 	runtime.LockOSThread()
-	const mostFavoured = -20
-	if err := errors.Join(unix.Setpriority(unix.PRIO_PROCESS, 0, mostFavoured), unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)); err != nil {
+	const highestPriority = -20
+	if err := errors.Join(unix.Setpriority(unix.PRIO_PROCESS, 0, highestPriority), unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0)); err != nil {
 		return fmt.Errorf("raising the medium's priority: %w", err)
 	}
-	const patience = 100 * time.Millisecond // how soon Close is noticed
-	// The air is played only as far as every hand-over is known, so that it does
-	// not matter how late this thread is.
-	for played, next := time.Duration(0), never; ; {
+	const maxWait = 100 * time.Millisecond // how soon Close is noticed
+	// The model advances only to a time up to which every hand-over is known, so a
+	// late wake of this thread delays deliveries and changes no outcome.
+	for known, next := time.Duration(0), air.Never; ; {
 		now := time.Since(m.epoch)
-		wait := max(min(next-now, patience), 0)
+		wait := max(min(next-now, maxWait), 0)
 		var got handover
 		var ok bool
 		var err error
-		if m.hwsim.quiet(wait) {
-			played = now + wait
+		if m.hwsim.idleFor(wait) {
+			known = now + wait
 		} else if got, ok, err = m.hwsim.receive(); err != nil {
 			return fmt.Errorf("reading hwsim's frames: %w", err)
 		} else if ok {
-			played = max(played, m.watch.handed(got.frame).Sub(m.epoch))
+			known = max(known, m.stamps.handed(got.frame).Sub(m.epoch))
 		}
 		m.mu.Lock()
-		m.air.advance(played, m.ended)
+		m.model.advance(known)
 		if ok {
-			m.take(got, played)
+			m.send(got, known)
 		}
 		closed := m.closed
-		next = m.air.nextEnd()
+		next = m.model.nextEnd()
 		m.mu.Unlock()
 		if err := m.hwsim.flush(); err != nil || closed {
 			return err
@@ -195,33 +190,32 @@ func (m *Medium) run() error {
 	}
 }
 
-func (m *Medium) take(got handover, now time.Duration) {
-	from := m.cards[got.radio]
+// send gives the model a frame that a driver was given at a time.
+func (m *Medium) send(got handover, at time.Duration) {
+	from := m.radios[got.radio]
 	if from == nil {
 		return
 	}
-	index := min(got.rateIndex, uint32(len(m.rates)-1))
-	t := &transmission{
-		from: from, frame: got.frame, frequency: got.frequency, cookie: got.cookie, handed: now,
-		rateIndex: index, mode: ofdm.Mode{Width: m.width, Rate: m.rates[index]},
-	}
-	if !m.air.submit(t) {
+	got.rateIndex = min(got.rateIndex, uint32(len(m.rates)-1))
+	if t := (&transmission{handover: got, from: from, rate: m.rates[got.rateIndex], handed: at}); !m.model.send(t) {
 		m.hwsim.confirm(t, false)
 	}
 }
 
-func (m *Medium) ended(t *transmission) {
-	// From the present, so that a step of the clock moves these times too.
+// deliver passes a frame that has ended to its receivers and to the observers.
+func (m *Medium) deliver(t *transmission) {
+	// The epoch is worked out from the present, so that a step of the system clock
+	// moves these times too.
 	now := time.Now()
 	start := unit.InstantOf(now).Add(-now.Sub(m.epoch))
 	f := Frame{
-		Radio: t.from.address, Bytes: t.frame, Frequency: t.frequency, Rate: t.mode.Rate,
+		Radio: t.from.address, Bytes: t.frame, Frequency: t.frequency, Rate: t.rate,
 		Handed: start.Add(t.handed), Start: start.Add(t.start), End: start.Add(t.end),
 	}
-	for i, r := range t.arrivals {
-		to := m.air.cards[i].address
-		if _, plugged := m.radios[to]; plugged && m.air.decodes(r) {
-			m.hwsim.deliver(t, to, unit.DBm(math.Round(float64(r.power.DBm()))))
+	for _, r := range t.receptions {
+		to := r.by.address
+		if _, plugged := m.plugged[to]; plugged {
+			m.hwsim.deliver(t, to, unit.DBm(math.Round(float64(r.signal.DBm()))))
 			f.Decoders = append(f.Decoders, to)
 		}
 	}

@@ -11,11 +11,16 @@ import (
 )
 
 const (
+	// rowHeight is that of the grid's rows. Tuned: low rows cost more binary
+	// searches, and high ones more vehicles to check.
 	rowHeight unit.Metres = 150
-	gridLife              = 500 * time.Millisecond
+	// gridLife is how long a grid is used before it is sorted again. Tuned: an old
+	// grid must be searched more widely. Both numbers decide the order of Around,
+	// and so which random number each receiver draws.
+	gridLife = 500 * time.Millisecond
 )
 
-// A grid finds the vehicles around a place in a time that does not grow with
+// A grid finds the vehicles around a position in a time that does not grow with
 // their total. They lie in rows, and in each row from west to east.
 type grid struct {
 	made, expires time.Duration
@@ -58,16 +63,16 @@ func (g *grid) build(vehicles []*Vehicle, now time.Duration) {
 	}
 }
 
-// A Sighting is a vehicle as seen from another.
-type Sighting struct {
+// A Neighbor is a vehicle near another, with its position and distance.
+type Neighbor struct {
 	Vehicle  *Vehicle
 	At       Point
 	Distance unit.Metres
 }
 
-// Around returns the other vehicles that are now less than radius from v, in
-// the memory of reuse.
-func (w *World) Around(v *Vehicle, radius unit.Metres, reuse []Sighting) []Sighting {
+// Around returns the other vehicles that are now less than radius from v. It
+// overwrites reuse, to save an allocation.
+func (w *World) Around(v *Vehicle, radius unit.Metres, reuse []Neighbor) []Neighbor {
 	g := &w.grid
 	if w.now >= g.expires {
 		g.build(w.vehicles, w.now)
@@ -85,8 +90,8 @@ func (w *World) Around(v *Vehicle, radius unit.Metres, reuse []Sighting) []Sight
 		for i := west; i < len(r.entries) && r.entries[i].at.X <= centre.X+chord; i++ {
 			e := &r.entries[i]
 			at := e.at.After(e.velocity, age)
-			if d := centre.To(at); d < radius && e.vehicle != v {
-				found = append(found, Sighting{e.vehicle, at, d})
+			if d := centre.Distance(at); d < radius && e.vehicle != v {
+				found = append(found, Neighbor{e.vehicle, at, d})
 			}
 		}
 	}

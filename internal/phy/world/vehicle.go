@@ -7,16 +7,16 @@ import (
 	"cpsd/unit"
 )
 
-// A Point is a place in the trace's plane: X is east and Y is north.
+// A Point is a position on the plane: X is east and Y is north.
 type Point struct{ X, Y unit.Metres }
 
-// To is the distance to q.
-func (p Point) To(q Point) unit.Metres {
+// Distance is the distance to q.
+func (p Point) Distance(q Point) unit.Metres {
 	dx, dy := float64(p.X-q.X), float64(p.Y-q.Y)
 	return unit.Metres(math.Sqrt(dx*dx + dy*dy))
 }
 
-// After is where one is who leaves p at velocity v.
+// After is the position reached from p at velocity v in so many seconds.
 func (p Point) After(v Velocity, seconds float64) Point {
 	return Point{p.X + unit.Metres(float64(v.East)*seconds), p.Y + unit.Metres(float64(v.North)*seconds)}
 }
@@ -24,7 +24,7 @@ func (p Point) After(v Velocity, seconds float64) Point {
 // A Velocity is a speed with its direction.
 type Velocity struct{ East, North unit.MetresPerSecond }
 
-// Minus is v as seen by one who moves at w.
+// Minus is v relative to w.
 func (v Velocity) Minus(w Velocity) Velocity { return Velocity{v.East - w.East, v.North - w.North} }
 
 // Speed is the velocity's size.
@@ -39,10 +39,10 @@ func (v Velocity) Track() unit.Degrees {
 
 // A Vehicle is one stay on the road. An id that leaves and comes back is a new Vehicle.
 type Vehicle struct {
-	// Index is its place in a Table. Another vehicle gets it once this one is Gone.
+	// Index is its index in a Table. Another vehicle gets it once this one is Gone.
 	Index int
 	Gone  bool
-	// Velocity holds until the trace's next step.
+	// Velocity holds until the next World.Move.
 	Velocity Velocity
 	// Heading is clockwise from north, and is kept at rest.
 	Heading unit.Degrees
@@ -54,7 +54,7 @@ type Vehicle struct {
 	since time.Duration
 }
 
-// At is its place at a time within the present step.
+// At is its position at a time.
 func (v *Vehicle) At(t time.Duration) Point {
 	return v.from.After(v.Velocity, float64(t-v.since)/float64(time.Second))
 }

@@ -1,12 +1,9 @@
-// Package world owns the simulator's time and space: the agenda of events, and
-// the vehicles on the road with their places between the steps of a trace.
-// Times count from the trace's first step.
 package world
 
 import "time"
 
-// An Agenda holds what is to happen. Events of one time happen in the order in
-// which they were entered, which makes a run repeatable.
+// An Agenda is a queue of events. Those of one time run in the order in which they
+// were entered, which makes a run repeatable.
 type Agenda struct {
 	now     time.Duration
 	entered uint64
@@ -25,7 +22,7 @@ func (e *event) before(o *event) bool { return e.at < o.at || e.at == o.at && e.
 // Now is the time of the event under way.
 func (a *Agenda) Now() time.Duration { return a.now }
 
-// At enters an event. One for the past happens next.
+// At enters an event. One for a past time is entered for the present.
 func (a *Agenda) At(t time.Duration, do func()) {
 	a.entered++
 	e := event{max(t, a.now), a.entered, do}
@@ -48,13 +45,19 @@ func (a *Agenda) Every(first, period time.Duration, do func() bool) {
 	a.At(first, again)
 }
 
-// RunUntil lets all happen that is due before t.
+// RunUntil runs the events that are due before t, and sets the time to t.
 func (a *Agenda) RunUntil(t time.Duration) {
 	for len(a.events) > 0 && a.events[0].at < t {
 		e := a.pop()
 		a.now = e.at
 		e.do()
 	}
+	a.now = t
+}
+
+// RunThrough runs the events that are due up to and including t.
+func (a *Agenda) RunThrough(t time.Duration) {
+	a.RunUntil(t + 1)
 	a.now = t
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -12,8 +11,7 @@ import (
 
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
-	"cpsd/internal/sim/traffic"
-	"cpsd/internal/sim/world"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -44,19 +42,17 @@ func reference(t *testing.T, fading bool) *channel.Channel {
 	return ch
 }
 
-func park(ch *channel.Channel, keen bool, places ...unit.Metres) *street {
+func park(ch *channel.Channel, keen bool, positions ...unit.Metres) *street {
 	s := new(street)
-	s.Medium = NewMedium(&s.World, NewPaths(&s.World, ch, nil), mode, 1, s)
-	var step traffic.Step
-	for i, x := range places {
-		step.Vehicles = append(step.Vehicles, traffic.Vehicle{ID: strconv.Itoa(i), X: x})
+	s.Medium = NewMedium(&s.World, NewPaths(ch, nil), mode, 1, s)
+	for i, x := range positions {
+		s.Join(s.Move(strconv.Itoa(i), world.Point{X: x}, 0, world.Velocity{}), keen)
 	}
-	s.Drive(step, traffic.Step{Time: time.Hour, Vehicles: step.Vehicles}, nil, func(v *world.Vehicle) { s.Join(v, keen) })
 	return s
 }
 
-func (s *street) send(at time.Duration, vehicle, bytes int, abrupt bool) {
-	s.At(at, func() { s.Send(Frame{Sender: s.Vehicles()[vehicle], Bytes: bytes, Range: 150, Abrupt: abrupt}) })
+func (s *street) send(at time.Duration, vehicle, bytes int, immediate bool) {
+	s.At(at, func() { s.Send(Frame{Sender: s.Vehicles()[vehicle], Bytes: bytes, Range: 150, Immediate: immediate}) })
 }
 
 // fate is that of the first frame of one vehicle at another.
@@ -87,18 +83,18 @@ func TestACardOnAnIdleMediumWaitsForAIFSAndEachBackoff(t *testing.T) {
 func TestACardDefersToWhatItSenses(t *testing.T) {
 	// A frame arrives with -85 dBm at 235 m, and 4 dB above the noise at 382 m.
 	for _, c := range []struct {
-		apart                unit.Metres
-		keen, abrupt, defers bool
+		apart                   unit.Metres
+		keen, immediate, defers bool
 	}{
 		{apart: 230, defers: true},
 		{apart: 240},
 		{apart: 375, keen: true, defers: true},
 		{apart: 390, keen: true},
-		{apart: 10, abrupt: true},
+		{apart: 10, immediate: true},
 	} {
 		s := park(reference(t, false), c.keen, 0, c.apart)
 		s.send(0, 0, 1500, false)
-		s.send(time.Millisecond, 1, 1500, c.abrupt)
+		s.send(time.Millisecond, 1, 1500, c.immediate)
 		s.RunUntil(time.Second)
 		if deferred := s.frames[1].Start >= s.frames[0].End+mode.AIFS(); deferred != c.defers {
 			t.Errorf("%+v: the second frame starts at %v, and the first ends at %v", c, s.frames[1].Start, s.frames[0].End)
@@ -106,12 +102,12 @@ func TestACardDefersToWhatItSenses(t *testing.T) {
 	}
 }
 
-func TestASenderHearsNothing(t *testing.T) {
+func TestASenderReceivesNothing(t *testing.T) {
 	s := park(reference(t, false), false, 0, 100)
 	s.send(0, 0, 1500, true)
 	s.send(2*time.Millisecond, 1, 1, true)
 	s.RunUntil(time.Second)
-	if a := s.fate(0, 1); !a.Deaf || a.Decoded || a.Chance != 0 {
+	if a := s.fate(0, 1); !a.Sending || a.Decoded || a.Chance != 0 {
 		t.Errorf("got %+v", a)
 	}
 }
@@ -174,16 +170,29 @@ func TestEveryFrameGoesOutOnceAndNeverTwoOfOneCardAtATime(t *testing.T) {
 	})
 }
 
-func TestTheLogKeepsAnyNameInOneField(t *testing.T) {
-	var text strings.Builder
-	l := NewLog(&text, 6, 18)
-	l.Add(&Frame{Sender: &world.Vehicle{ID: "ew.106"}, Bytes: 1500, Start: 10002610 * time.Microsecond})
-	l.Add(&Frame{Sender: &world.Vehicle{ID: `a,"b"`}, Bytes: 200, Start: 11 * time.Second, Control: true})
-	const want = `start_us,vehicle,kind,payload_bytes,rate_mbps,power_dbm
-10002610,ew.106,data,1500,6,18
-11000000,"a,""b""",control,200,6,18
-`
-	if err := l.Flush(); err != nil || text.String() != want {
-		t.Errorf("got %q, %v", text.String(), err)
+func TestLoudNoiseHoldsACardBackUntilItStops(t *testing.T) {
+	s := park(reference(t, false), false, 0, 100)
+	jammed := s.Vehicles()[0]
+	s.SetNoise(jammed, unit.DBm(-60).Milliwatts())
+	s.send(0, 0, 1500, false)
+	s.send(time.Millisecond, 1, 1500, false)
+	s.RunUntil(time.Second)
+	if len(s.frames) != 1 || s.fate(1, 0).Decoded || s.NextEnd() != Never {
+		t.Fatalf("in noise: frames %+v, arrivals %+v, next end %v", s.frames, s.arrivals, s.NextEnd())
+	}
+	s.SetNoise(jammed, 0)
+	s.RunUntil(time.Minute)
+	if len(s.frames) != 2 || s.frames[1].Start > time.Second+mode.MaxAccess() || !s.fate(0, 1).Decoded {
+		t.Errorf("after it: frames %+v, arrivals %+v", s.frames, s.arrivals)
+	}
+}
+
+func TestAFrameLastsAsLongAsItsOwnRateSays(t *testing.T) {
+	s := park(reference(t, false), false, 0)
+	s.Send(Frame{Sender: s.Vehicles()[0], Bytes: 1500, Rate: 12})
+	end := s.NextEnd()
+	s.RunUntil(time.Second)
+	if f := s.frames[0]; f.End-f.Start != 1072*time.Microsecond || f.End != end {
+		t.Errorf("it lasted from %v to %v, and was to end at %v", f.Start, f.End, end)
 	}
 }

@@ -15,15 +15,15 @@ import (
 // radios is given, just before it tells the medium.
 const monitorName = "hwsim0"
 
-// A stopwatch has the kernel time each hand-over. The medium is an ordinary
-// thread, and would otherwise blame the sender for its own late wakes.
-type stopwatch struct {
+// stamps reads the kernel's time stamp of each hand-over. The medium's thread can
+// wake late, and by its own clock it would blame the sender for that.
+type stamps struct {
 	fd          int
 	head, stamp []byte
 }
 
-// openStopwatch must be called in the host's network namespace.
-func openStopwatch() (*stopwatch, error) {
+// openStamps must be called in the host's network namespace.
+func openStamps() (*stamps, error) {
 	link, err := netlink.LinkByName(monitorName)
 	if err != nil {
 		return nil, fmt.Errorf("mac80211_hwsim is not loaded (%s: %w): run this under scripts/vm", monitorName, err)
@@ -35,7 +35,7 @@ func openStopwatch() (*stopwatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &stopwatch{fd: fd, head: make([]byte, 96), stamp: make([]byte, unix.CmsgSpace(16))}
+	s := &stamps{fd: fd, head: make([]byte, 96), stamp: make([]byte, unix.CmsgSpace(16))}
 	all := binary.NativeEndian.Uint16([]byte{0, unix.ETH_P_ALL})
 	if err := errors.Join(
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1),
@@ -48,11 +48,11 @@ func openStopwatch() (*stopwatch, error) {
 	return s, nil
 }
 
-func (s *stopwatch) close() { _ = unix.Close(s.fd) }
+func (s *stamps) close() { _ = unix.Close(s.fd) }
 
 // handed returns when the driver was given a frame. Ask in the order of the
 // hand-overs. For a frame whose copy has not yet come, it returns the present.
-func (s *stopwatch) handed(frame []byte) time.Time {
+func (s *stamps) handed(frame []byte) time.Time {
 	for {
 		n, stampBytes, _, _, err := unix.Recvmsg(s.fd, s.head, s.stamp, 0)
 		now := time.Now()

@@ -2,11 +2,13 @@ package medium
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
+	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
@@ -16,8 +18,8 @@ const payload = 1500
 
 var mode = ofdm.Mode{Width: 10, Rate: 6}
 
-// line returns an air with a card at each place.
-func line(t *testing.T, fading bool, stretch int, places ...unit.Metres) *air {
+// line returns a model with a radio at each position.
+func line(t *testing.T, fading bool, stretch int, positions ...unit.Metres) *model {
 	t.Helper()
 	params := channel.Reference()
 	params.Fading = fading
@@ -25,32 +27,45 @@ func line(t *testing.T, fading bool, stretch int, places ...unit.Metres) *air {
 	if err != nil {
 		t.Fatal(err)
 	}
-	a := newAir(ch, Config{Stretch: stretch, Seed: 1})
-	for i, east := range places {
-		a.add(Address{byte(i)}).place = func(time.Duration) Point { return Point{East: east} }
+	a := newModel(ch, Config{Width: mode.Width, Stretch: stretch, Seed: 1}, func(*transmission) {})
+	for i, east := range positions {
+		a.add(Address{byte(i)}).position = func(time.Duration) Point { return Point{East: east} }
 	}
-	return &a
+	return a
 }
 
-func (a *air) hand(from int, at time.Duration, frequency unit.MHz) *transmission {
-	a.advance(at, func(*transmission) {})
-	t := &transmission{from: a.cards[from], frame: make([]byte, payload+ofdm.Overhead-4), frequency: frequency, mode: mode, handed: at}
-	a.submit(t)
+func (m *model) offer(from int, at time.Duration, frequency unit.MHz, bytes int) *transmission {
+	m.advance(at)
+	t := &transmission{handover: handover{frame: make([]byte, bytes), frequency: frequency}, from: m.radios[from], rate: mode.Rate, handed: at}
+	m.send(t)
 	return t
 }
 
-func (a *air) settle() { a.advance(never-1, func(*transmission) {}) }
+func (m *model) offerFull(from int, at time.Duration, frequency unit.MHz) *transmission {
+	return m.offer(from, at, frequency, payload+ofdm.Overhead-fcsBytes)
+}
+
+// settle runs until every frame has ended.
+func (m *model) settle() {
+	for m.nextEnd() != air.Never {
+		m.advance(m.nextEnd())
+	}
+}
+
+func (t *transmission) decodedBy(radio int) bool {
+	return slices.ContainsFunc(t.receptions, func(r reception) bool { return r.by.Index == radio })
+}
 
 func TestAFrameWaitsForAccessAndLastsItsAirtime(t *testing.T) {
 	for _, stretch := range []int{1, 4} {
 		a := line(t, false, stretch, 0, 100)
-		shortest, longest := never, time.Duration(0)
+		shortest, longest := air.Never, time.Duration(0)
 		for i := range 200 {
-			f := a.hand(0, time.Duration(i)*time.Second, 5900)
+			f := a.offerFull(0, time.Duration(i)*time.Second, 5900)
 			a.settle()
 			shortest, longest = min(shortest, f.start-f.handed), max(longest, f.start-f.handed)
-			if f.end-f.start != mode.Airtime(payload)*time.Duration(stretch) || !a.decodes(f.arrivals[1]) || a.decodes(f.arrivals[0]) {
-				t.Fatalf("stretch %d: a lone frame lasted %v and arrived as %+v", stretch, f.end-f.start, f.arrivals)
+			if f.end-f.start != mode.Airtime(payload)*time.Duration(stretch) || !f.decodedBy(1) || f.decodedBy(0) {
+				t.Fatalf("stretch %d: a lone frame lasted %v and arrived as %+v", stretch, f.end-f.start, f.receptions)
 			}
 		}
 		if shortest != mode.AIFS()*time.Duration(stretch) || longest != mode.MaxAccess()*time.Duration(stretch) {
@@ -67,13 +82,14 @@ func TestNoFrameEndsBeforeTheMediumWakes(t *testing.T) {
 		for range rapid.IntRange(1, 30).Draw(r, "frames") {
 			wake := a.nextEnd()
 			now += time.Duration(rapid.IntRange(0, 3000).Draw(r, "gap")) * time.Microsecond
-			a.advance(now, func(f *transmission) {
+			a.ended = func(f *transmission) {
 				if f.end < wake {
 					r.Fatalf("a frame ended at %v, and the medium slept until %v", f.end, wake)
 				}
-			})
+			}
+			a.advance(now)
 			size := rapid.IntRange(ofdm.Overhead, payload).Draw(r, "size")
-			a.submit(&transmission{from: a.cards[rapid.IntRange(0, len(a.cards)-1).Draw(r, "card")], frame: make([]byte, size), mode: mode, handed: now})
+			a.offer(rapid.IntRange(0, len(a.radios)-1).Draw(r, "card"), now, 5900, size)
 		}
 	})
 }
@@ -90,9 +106,9 @@ func TestASecondSenderDuringAFrame(t *testing.T) {
 		"on another channel":          {100, 110, 5880, false, true},
 	} {
 		a := line(t, false, 1, 0, c.receiver, c.second)
-		first, second := a.hand(0, 0, 5900), a.hand(2, time.Millisecond, c.frequency)
+		first, second := a.offerFull(0, 0, 5900), a.offerFull(2, time.Millisecond, c.frequency)
 		a.settle()
-		if defers, survives := second.start > first.end, a.decodes(first.arrivals[1]); defers != c.defers || survives != c.survives {
+		if defers, survives := second.start > first.end, first.decodedBy(1); defers != c.defers || survives != c.survives {
 			t.Errorf("%s: it defers: %v; the frame survives: %v", name, defers, survives)
 		}
 	}
@@ -102,27 +118,27 @@ func TestInterferenceAddsUp(t *testing.T) {
 	// Each interferer is 8.4 dB below the signal, and both together 5.4 dB.
 	for interferers, survives := range map[int]bool{1: true, 2: false} {
 		a := line(t, false, 1, 120, 0, -200, -200)
-		a.obstacles[[2]*card{a.cards[2], a.cards[3]}] = 100
-		f := a.hand(0, 0, 5900)
+		a.obstruct(a.radios[2], a.radios[3], 100)
+		f := a.offerFull(0, 0, 5900)
 		for i := range interferers {
-			a.hand(2+i, time.Duration(1+i)*400*time.Microsecond, 5900)
+			a.offerFull(2+i, time.Duration(1+i)*400*time.Microsecond, 5900)
 		}
 		a.settle()
-		if a.decodes(f.arrivals[1]) != survives {
-			t.Errorf("with %d interferers: %+v", interferers, f.arrivals[1])
+		if f.decodedBy(1) != survives {
+			t.Errorf("with %d interferers: %+v", interferers, f.receptions)
 		}
 	}
 }
 
-func TestCardsThatDrawTheSameBackoffCollideAndAreDeaf(t *testing.T) {
+func TestCardsThatDrawTheSameBackoffCollideAndReceiveNothing(t *testing.T) {
 	const rounds = 4000
 	a, collisions := line(t, false, 1, 0, 10), 0
 	for i := range rounds {
-		f, g := a.hand(0, time.Duration(i)*time.Second, 5900), a.hand(1, time.Duration(i)*time.Second, 5900)
+		f, g := a.offerFull(0, time.Duration(i)*time.Second, 5900), a.offerFull(1, time.Duration(i)*time.Second, 5900)
 		a.settle()
 		overlap := f.start < g.end && g.start < f.end
-		if a.decodes(f.arrivals[1]) == overlap || a.decodes(g.arrivals[0]) == overlap {
-			t.Fatalf("frames from %v and %v arrived as %+v and %+v", f.start, g.start, f.arrivals[1], g.arrivals[0])
+		if f.decodedBy(1) == overlap || g.decodedBy(0) == overlap {
+			t.Fatalf("frames from %v and %v arrived as %+v and %+v", f.start, g.start, f.receptions, g.receptions)
 		}
 		if overlap {
 			collisions++
@@ -140,10 +156,11 @@ func TestFadingObstaclesAndNoiseCostWhatRayleighSays(t *testing.T) {
 		noise unit.Milliwatts
 	}{{0, 0}, {4, 0}, {0, unit.DBm(-92).Milliwatts()}} {
 		a, delivered := line(t, true, 1, 0, distance), 0.0
-		a.obstacles[[2]*card{a.cards[0], a.cards[1]}], a.cards[1].noise = c.loss, c.noise
+		a.obstruct(a.radios[0], a.radios[1], c.loss)
+		a.setNoise(a.radios[1], c.noise)
 		for i := range frames {
-			f := a.hand(0, time.Duration(i)*time.Second, 5900)
-			if a.settle(); a.decodes(f.arrivals[1]) {
+			f := a.offerFull(0, time.Duration(i)*time.Second, 5900)
+			if a.settle(); f.decodedBy(1) {
 				delivered++
 			}
 		}
@@ -159,16 +176,30 @@ func TestFadingObstaclesAndNoiseCostWhatRayleighSays(t *testing.T) {
 func TestACardsQueueIsBoundedAndDrainsInOrder(t *testing.T) {
 	a := line(t, false, 1, 0)
 	for i := range uint64(2 * cardQueue) {
-		a.hand(0, 0, 5900).cookie = i
+		a.offerFull(0, 0, 5900).cookie = i
 	}
 	var ended uint64
-	a.advance(time.Minute, func(f *transmission) {
+	a.ended = func(f *transmission) {
 		if f.cookie != ended {
-			t.Fatalf("frame %d ended in place %d", f.cookie, ended)
+			t.Fatalf("frame %d ended as number %d", f.cookie, ended)
 		}
 		ended++
-	})
+	}
+	a.advance(time.Minute)
 	if ended != cardQueue {
 		t.Errorf("%d frames were sent, want %d", ended, cardQueue)
+	}
+}
+
+func TestAQueuedFrameGoesFromWhereItsRadioIsByThen(t *testing.T) {
+	a := line(t, false, 4, 0, 100)
+	a.radios[0].position = func(d time.Duration) Point { return Point{East: unit.Metres(-5000 * d.Seconds())} }
+	var frames []*transmission
+	for range 20 {
+		frames = append(frames, a.offerFull(0, 0, 5900))
+	}
+	a.settle()
+	if first, last := frames[0].decodedBy(1), frames[19].decodedBy(1); !first || last {
+		t.Errorf("decoded from 100 m: %t; from 900 m: %t", first, last)
 	}
 }

@@ -1,0 +1,42 @@
+package sim
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+
+	"cpsd/internal/phy/air"
+	"cpsd/unit"
+)
+
+// An airLog writes a line of CSV for each frame that starts.
+type airLog struct {
+	out         *csv.Writer
+	rate, power string
+}
+
+// newAirLog writes the header of a log whose frames all have one rate and power.
+func newAirLog(w io.Writer, rate unit.Mbps, power unit.DBm) *airLog {
+	l := &airLog{csv.NewWriter(w), strconv.FormatFloat(float64(rate), 'g', -1, 64), strconv.FormatFloat(float64(power), 'g', -1, 64)}
+	l.write("start_us", "vehicle", "kind", "payload_bytes", "rate_mbps", "power_dbm")
+	return l
+}
+
+// add writes a frame's line.
+func (l *airLog) add(f *air.Frame) {
+	kind := "data"
+	if f.Control {
+		kind = "control"
+	}
+	l.write(strconv.FormatInt(f.Start.Microseconds(), 10), f.Sender.ID, kind, strconv.Itoa(f.Bytes), l.rate, l.power)
+}
+
+func (l *airLog) write(fields ...string) {
+	_ = l.out.Write(fields) // the writer keeps its first error, for flush
+}
+
+// flush writes what is buffered, and returns the first error of any write.
+func (l *airLog) flush() error {
+	l.out.Flush()
+	return l.out.Error()
+}
