@@ -46,7 +46,7 @@ func (c *compareCommand) Run(ctx context.Context, line *kong.Context) error {
 	return errors.Join(c.print(runs), c.save(runs))
 }
 
-// plan finds every fault that it can before the first run.
+// plan returns each run's settings, and checks all that it can before the first run.
 func (c *compareCommand) plan() (report.Comparison, error) {
 	if len(c.MACs) == 0 {
 		return nil, errors.New("--macs is empty: name some, as in claims,80211p")
@@ -74,7 +74,7 @@ func (c *compareCommand) plan() (report.Comparison, error) {
 }
 
 func (c *compareCommand) simulate(ctx context.Context, runs report.Comparison) error {
-	bar := newProgress(fmt.Sprintf("%d MACs", len(runs)))
+	bar := &progress{name: fmt.Sprintf("%d MACs", len(runs))}
 	defer bar.clear()
 	var mu sync.Mutex
 	var done time.Duration // by all runs together

@@ -7,14 +7,12 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
-
 	"cpsd/internal/cli/textfile"
 	"cpsd/internal/sim"
 )
 
-// checkOutput refuses, before a long run, a file that could not or must not be written after it.
+// checkOutput refuses an output file that cannot be written, or that is the input.
+// It is called before the run, so that a long run is not lost.
 func checkOutput(path string, s sim.Settings) error {
 	if path == "" {
 		return nil
@@ -43,14 +41,11 @@ func saveOutput(path string, write func(io.Writer) error) error {
 	return os.WriteFile(path, content.Bytes(), 0o666)
 }
 
-// note tells the user something that is no part of a command's output.
+// note prints a line for the user on standard error.
 func note(text string) { fmt.Fprintln(os.Stderr, textfile.Printable(text)) }
 
-// countRuns shows how many runs are done, if standard error is a terminal.
-func countRuns(total int) (show func(done int), end func()) {
-	bar := progressbar.NewOptions(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(25),
-		progressbar.OptionSetVisibility(total > 0 && term.IsTerminal(int(os.Stderr.Fd()))),
-		progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(), progressbar.OptionSetRenderBlankState(true))
-	// A failure to draw is no reason to stop.
-	return func(done int) { _ = bar.Set(done) }, func() { _ = bar.Exit() }
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

@@ -34,7 +34,7 @@ func (c *runCommand) simulate(ctx context.Context) (_ sim.Result, err error) {
 	if err := cmp.Or(checkOutput(c.AirLog, c.Settings), checkOutput(c.CPUProfile, c.Settings)); err != nil {
 		return sim.Result{}, err
 	}
-	bar := newProgress(c.Name())
+	bar := &progress{name: c.Name()}
 	defer bar.clear()
 	options := sim.Options{Progress: bar.show}
 	if c.AirLog != "" {
@@ -54,12 +54,6 @@ func (c *runCommand) simulate(ctx context.Context) (_ sim.Result, err error) {
 		defer pprof.StopCPUProfile()
 	}
 	return c.Settings.Run(ctx, options)
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // A lateFile is created by its first write, so that a run which is refused

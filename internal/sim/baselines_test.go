@@ -52,7 +52,7 @@ func TestDCCSettlesWhereLIMERICDoes(t *testing.T) {
 }
 
 func TestAMACResolvesItsCollisionsAndKeepsItsSlots(t *testing.T) {
-	// The frame has 40 slots, the period's, and 35 vehicles choose at once.
+	// The cycle has 40 slots, the period's, and 35 vehicles choose at once.
 	frames := logbook{}
 	r := simulate(t, "--mac amac --warmup 3s --duration 5s", sim.Options{Source: cluster(35), Frame: frames.add})
 	if r.PDR < 0.999 || r.SentHzP5 < 10 {

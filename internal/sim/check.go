@@ -83,7 +83,7 @@ func shortRun(length, warmup time.Duration) error {
 	return fmt.Errorf("the run lasts %v and its warm-up %v, which leaves nothing to score: give a shorter --warmup or a longer run", length, warmup)
 }
 
-// core is the configuration of a group's nodes.
+// core returns the configuration of a group's nodes.
 func (s Settings) core(g Group) cps.Config {
 	c := cps.DefaultConfig()
 	c.Requirement = cps.Requirement{Target: s.Target, Range: s.Range}
@@ -100,7 +100,8 @@ func (s Settings) mode() ofdm.Mode {
 	return ofdm.Mode{Width: c.Width, Rate: c.Rate}
 }
 
-// period is the application's. All times of a run are whole microseconds, as in the air log.
+// period is the time between the application's frames. Like all times of a run and
+// of the air log, it is whole microseconds.
 func (s Settings) period() time.Duration {
 	return time.Duration(float64(time.Second) / s.Rate).Round(time.Microsecond)
 }

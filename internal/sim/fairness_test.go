@@ -60,7 +60,7 @@ func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 		if len(frames[id]) == 0 {
 			t.Fatal(id, "never sent")
 		}
-		// The two frames of claims that end 15 s after its start.
+		// The two cycles of claims that end 15 s after its start.
 		from, to := start+11*time.Second, start+15*time.Second
 		all := road.staying(start+time.Second, to)
 		own := all[slices.IndexFunc(all, func(v sim.Vehicle) bool { return v.ID == id })]
@@ -80,7 +80,7 @@ func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 
 func TestPlatoonsThatMeetHeadOnKeepTheTargetThroughout(t *testing.T) {
 	scenario(t)
-	// They start 1260 m apart, far out of earshot, and have passed at 34 s.
+	// They start 1260 m apart, far out of range, and have passed at 34 s.
 	r := simulate(t, "--duration 36s --warmup 6s", sim.Options{Source: play(traffic.Platoons(30, 18*time.Second))})
 	if r.PassingFrames[5] < 1000 {
 		t.Errorf("they did not meet: frames on passing links by distance are %v", r.PassingFrames)

@@ -11,9 +11,9 @@ import (
 	"cpsd/internal/sim/traffic"
 )
 
-// A run looks up from its work this often in simulated time, to report
-// progress and to see whether it should stop.
-const breakEvery = 250 * time.Millisecond
+// progressPeriod is how often, in simulated time, a run reports its progress and
+// checks whether it should stop. Tuned: a prompt stop against more writes of the air log.
+const progressPeriod = 250 * time.Millisecond
 
 // Run simulates until the duration or the traffic ends.
 func (s Settings) Run(ctx context.Context, o Options) (Result, error) {
@@ -73,7 +73,7 @@ func (r *run) advance(ctx context.Context, until, length time.Duration) error {
 		if err := errors.Join(r.err, ctx.Err()); err != nil {
 			return err
 		}
-		r.world.RunUntil(min(r.world.Now()+breakEvery, until))
+		r.world.RunUntil(min(r.world.Now()+progressPeriod, until))
 		if r.log != nil {
 			if err := r.log.flush(); err != nil {
 				return fmt.Errorf("writing the air log: %w", err)

@@ -112,7 +112,7 @@ type Radio struct {
 	ShadowingAsymmetry float64     `json:"shadowing_asymmetry" default:"0.1" help:"Share of its variance that differs between a link's two directions."`
 }
 
-// Errors are those of the vehicles' instruments.
+// Errors are those of the vehicles' position receivers and clocks.
 type Errors struct {
 	PositionError  unit.Metres   `json:"position_error_m" default:"4" help:"Deviation of a fix in metres, east and north alike."`
 	PositionMemory time.Duration `json:"position_memory_ns" placeholder:"TIME" help:"How long a position error lasts. By default each fix has its own."`

@@ -30,7 +30,7 @@ type run struct {
 	groupScorers map[Group]*score.Scorer
 	inspector    *probe.Inspector
 	correlator   *probe.Correlator
-	// listeners are those above that follow the data channel.
+	// listeners are the scorers and probes above.
 	listeners []air.Listener
 }
 
@@ -137,7 +137,7 @@ func (c controlChannel) Ended(f *air.Frame, arrivals []air.Arrival) {
 		return
 	}
 	for i := range arrivals {
-		c.members[arrivals[i].Vehicle.Index].station.Hear(f, &arrivals[i])
+		c.members[arrivals[i].Vehicle.Index].station.Receive(f, &arrivals[i])
 	}
 }
 

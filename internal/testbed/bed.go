@@ -1,7 +1,9 @@
-// Package testbed owns the rig of the demo and of the hwsim tests: vehicles,
-// each a network namespace with a radio, a real gpsd and a cpsd, on a medium
-// of their own. It runs under scripts/vm. Several beds can run at once, and do
-// not hear each other.
+// Package testbed owns the vehicles of the demo and of the hwsim tests. Each is a
+// network namespace with a radio, a real gpsd and a cpsd, and a bed puts them on
+// one medium. It runs under scripts/vm. Several beds can run at once without
+// receiving each other's frames.
+//
+// A "protocol time" is a duration before it is multiplied by Options.Stretch.
 package testbed
 
 import (
@@ -21,7 +23,7 @@ import (
 )
 
 // A Reporter is the part of testing.TB that a bed uses. Whatever goes wrong
-// with the rig itself is fatal, and all is taken down by Cleanup.
+// with the bed itself is fatal, and all is taken down by Cleanup.
 type Reporter interface {
 	Helper()
 	Logf(format string, args ...any)
@@ -38,7 +40,7 @@ type Options struct {
 	// Width is the channel's, 10 or 20 MHz.
 	Width   unit.MHz
 	Channel channel.Params
-	// Origin is where on Earth the medium's point zero lies.
+	// Origin is where on Earth the medium's point (0, 0) lies.
 	Origin cps.Position
 }
 
@@ -49,7 +51,7 @@ type Bed struct {
 	t       Reporter
 	options Options
 	dir     string
-	ether   *namespace // where the medium makes its radios
+	home    *namespace // where the medium makes its radios, before they move to nodes
 	id      [3]byte    // in its radios' addresses
 	epoch   atomic.Pointer[time.Time]
 	nodes   []*Node
@@ -58,7 +60,7 @@ type Bed struct {
 // New returns a bed with no nodes.
 func New(t Reporter, o Options) *Bed {
 	t.Helper()
-	// With one P, the medium's thread would wait for any busy goroutine.
+	// With GOMAXPROCS at 1, the medium's thread would wait for any busy goroutine.
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 4))
 	o.Stretch, o.Width = cmp.Or(o.Stretch, 1), cmp.Or(o.Width, 10)
 	o.Channel = cmp.Or(o.Channel, channel.Reference())
@@ -70,8 +72,8 @@ func New(t Reporter, o Options) *Bed {
 	b.dir, err = os.MkdirTemp("/run", "bed")
 	b.must(err, "making the bed's directory, which takes root (run this under scripts/vm)")
 	t.Cleanup(func() { b.check(os.RemoveAll(b.dir), "removing the bed's directory") })
-	b.ether = b.newNamespace(filepath.Base(b.dir))
-	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1}, b.ether.do)
+	b.home = b.newNamespace(filepath.Base(b.dir))
+	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1}, b.home.do)
 	b.must(err, "starting the medium")
 	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
 	kernelWarmed.Do(b.warmKernel)
@@ -84,14 +86,14 @@ func (b *Bed) Rewind() {
 	b.epoch.Store(&now)
 }
 
-// Stretched returns how long a time of the protocol's takes on this bed.
+// Stretched returns how long a protocol time takes on this bed.
 func (b *Bed) Stretched(d time.Duration) time.Duration { return d * time.Duration(b.options.Stretch) }
 
-// Sleep waits for a time of the protocol's.
+// Sleep waits for a protocol time.
 func (b *Bed) Sleep(d time.Duration) { time.Sleep(b.Stretched(d)) }
 
 // Await polls until done, and returns how long that took. Past the limit it is
-// fatal. Both are times of the protocol's.
+// fatal. Both are protocol times.
 func (b *Bed) Await(limit time.Duration, what string, done func() bool) time.Duration {
 	b.t.Helper()
 	start := time.Now()

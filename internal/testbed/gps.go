@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	// fixInterval is the time between fixes: that of a 10 Hz receiver.
 	fixInterval = 100 * time.Millisecond
 	// nmeaPort is where, on a node's own loopback, gpsd listens for its receiver.
 	nmeaPort = 10110
@@ -64,7 +65,7 @@ func (g *GPS) StartGpsd() {
 // AwaitGpsd waits until gpsd takes clients.
 func (g *GPS) AwaitGpsd() {
 	g.node.bed.t.Helper()
-	g.node.bed.Await(loadTime, g.node.Name+"'s gpsd", func() bool {
+	g.node.bed.Await(startTimeout, g.node.Name+"'s gpsd", func() bool {
 		if !g.Gpsd.Running() {
 			g.node.bed.t.Fatalf("%s's gpsd has ended", g.node.Name)
 		}
@@ -110,7 +111,7 @@ func (g *GPS) feed(conn *net.UDPConn, stop <-chan struct{}) {
 
 func (g *GPS) measure() Fix {
 	now := time.Now()
-	here, before := g.node.Place(now), g.node.Place(now.Add(-fixInterval))
+	here, before := g.node.Position(now), g.node.Position(now.Add(-fixInterval))
 	track := math.Atan2(float64(here.East-before.East), float64(here.North-before.North)) * 180 / math.Pi
 	return Fix{
 		Time: now, Position: g.node.bed.position(here),

@@ -87,7 +87,7 @@ func TestALinkThatFailsIsReportedSoonAndTruly(t *testing.T) {
 
 	await(10*time.Second, "a link with too few frames to judge", cps.Unknown)
 	shows("too few frames to know", `cpsd_links{verdict="unknown"} 1`)
-	from.Talk(loadgen.Load{Period: 25 * time.Millisecond, Bytes: 300})
+	from.StartLoad(loadgen.Load{Period: 25 * time.Millisecond, Bytes: 300})
 	await(15*time.Second, "the link to meet its target", cps.Met)
 	shows("met", `cpsd_links{verdict="met"} 1`)
 
@@ -108,7 +108,7 @@ func TestALinkThatFailsIsReportedSoonAndTruly(t *testing.T) {
 		}},
 		{"a hidden 802.11p station", func() func() {
 			bed.Medium.Obstruct(from.Address, plain.Address, 40)
-			return plain.Talk(loadgen.Load{Period: 10 * time.Millisecond, Bytes: 1500}).Close
+			return plain.StartLoad(loadgen.Load{Period: 10 * time.Millisecond, Bytes: 1500}).Close
 		}},
 	} {
 		end := c.cause()

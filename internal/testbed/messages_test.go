@@ -51,7 +51,7 @@ func TestWithNoGpsdOrNoFixANodeWaitsInSilenceAndSaysWhy(t *testing.T) {
 	n.GPS.Steer(func(f *testbed.Fix) { f.Lost = true })
 	n.StartDaemon()
 	n.AwaitTAP()
-	n.Talk(loadgen.Load{Period: 100 * time.Millisecond, Bytes: 300})
+	n.StartLoad(loadgen.Load{Period: 100 * time.Millisecond, Bytes: 300})
 
 	explains(t, bed, n, "no_gpsd", "gpsd", testbed.GpsdAddress)
 	n.GPS.StartGpsd()

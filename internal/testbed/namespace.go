@@ -51,8 +51,8 @@ func onOwnThread(f func() error) error {
 	return <-result
 }
 
-// handRadio moves the only radio in ns to another namespace, under a new name.
-func (ns *namespace) handRadio(to *namespace, name string) error {
+// moveRadio moves the only radio in ns to another namespace, under a new name.
+func (ns *namespace) moveRadio(to *namespace, name string) error {
 	return ns.do(func() error {
 		link, err := netlink.LinkByName("wlan0")
 		if err != nil {

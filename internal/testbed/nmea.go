@@ -14,10 +14,10 @@ func (f Fix) NMEA() []byte {
 		return append(sentence("GPGGA,%s,,,,,0,00,99.9,,M,,M,,", clock), sentence("GPRMC,%s,V,,,,,,,%s,,,N", clock, date)...)
 	}
 	const knot = 1852.0 / 3600 // m/s
-	place := angle(f.Position.Lat, 2, "NS") + "," + angle(f.Position.Lon, 3, "EW")
+	position := angle(f.Position.Lat, 2, "NS") + "," + angle(f.Position.Lon, 3, "EW")
 	return append(
-		sentence("GPGGA,%s,%s,1,09,0.9,190.0,M,-34.0,M,,", clock, place),
-		sentence("GPRMC,%s,A,%s,%.2f,%.1f,%s,,,A", clock, place, f.Speed/knot, f.Track, date)...)
+		sentence("GPGGA,%s,%s,1,09,0.9,190.0,M,-34.0,M,,", clock, position),
+		sentence("GPRMC,%s,A,%s,%.2f,%.1f,%s,,,A", clock, position, f.Speed/knot, f.Track, date)...)
 }
 
 // angle writes degrees, in so many digits, then minutes and the hemisphere.

@@ -23,7 +23,7 @@ const (
 	TAP          = "cps0"
 )
 
-// A Path says where a node is at a time of the protocol's, counted from the bed's start or its last Rewind.
+// A Path says where a node is at a protocol time, counted from the bed's start or its last Rewind.
 type Path func(time.Duration) medium.Point
 
 // Drive returns the path of a vehicle that drives east at a steady speed.
@@ -96,7 +96,7 @@ func (b *Bed) Add(spec Spec) *Node {
 	n.Dir = filepath.Join(b.dir, n.Name)
 	n.ConfigFile, n.Socket = filepath.Join(n.Dir, "cpsd.toml"), filepath.Join(n.Dir, "control.sock")
 	b.must(os.Mkdir(n.Dir, 0o755), "making a node's directory")
-	n.ns = b.newNamespace(b.ether.name + "-" + n.Name)
+	n.ns = b.newNamespace(b.home.name + "-" + n.Name)
 	n.PlugRadio()
 	n.settings = Settings{
 		"interface": Radio, "frequency": 5900, "radio.width": b.options.Width,
@@ -118,8 +118,8 @@ func (b *Bed) Add(spec Spec) *Node {
 	return n
 }
 
-// Place returns where the node is at a time.
-func (n *Node) Place(at time.Time) medium.Point {
+// Position returns where the node is at a time.
+func (n *Node) Position(at time.Time) medium.Point {
 	return n.path(at.Sub(*n.bed.epoch.Load()) / n.bed.Stretched(1))
 }
 
@@ -131,8 +131,8 @@ func (n *Node) PlugRadio() {
 
 func (n *Node) plug(address medium.Address, name string) {
 	n.bed.t.Helper()
-	n.bed.must(n.bed.Medium.Plug(address, n.Place), n.Name)
-	n.bed.must(n.bed.ether.handRadio(n.ns, name), "moving the radio of "+n.Name)
+	n.bed.must(n.bed.Medium.Plug(address, n.Position), n.Name)
+	n.bed.must(n.bed.home.moveRadio(n.ns, name), "moving the radio of "+n.Name)
 }
 
 // UnplugRadio removes the node's radio from the kernel.
@@ -172,7 +172,7 @@ func (n *Node) StartDaemon() *Process {
 // AwaitTAP waits for the daemon to make its TAP device, and gives it the node's IP address.
 func (n *Node) AwaitTAP() {
 	n.bed.t.Helper()
-	n.bed.Await(loadTime, n.Name+"'s "+TAP, func() bool {
+	n.bed.Await(startTimeout, n.Name+"'s "+TAP, func() bool {
 		if !n.Daemon.Running() {
 			n.bed.t.Fatalf("%s's cpsd has ended", n.Name)
 		}

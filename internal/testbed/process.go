@@ -9,9 +9,9 @@ import (
 	"time"
 )
 
-// loadTime is how long a program may take to start. Under icount the clock
-// leaps ahead while it waits for a file of the host's.
-const loadTime = 20 * time.Minute
+// startTimeout is how long a program may take to start. Tuned: it is long because,
+// under QEMU's icount, the clock leaps ahead while a file is read from the host.
+const startTimeout = 20 * time.Minute
 
 // A Process is a program that runs on a node.
 type Process struct {
@@ -33,11 +33,11 @@ func (n *Node) Command(program string, args ...string) *exec.Cmd {
 func (n *Node) Run(program string, args ...string) string {
 	n.bed.t.Helper()
 	cmd := n.Command(program, args...)
-	var complaints strings.Builder
-	cmd.Stderr = &complaints
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
-		n.bed.t.Fatalf("%s: %s %s: %v\n%s%s", n.Name, program, strings.Join(args, " "), err, out, &complaints)
+		n.bed.t.Fatalf("%s: %s %s: %v\n%s%s", n.Name, program, strings.Join(args, " "), err, out, &stderr)
 	}
 	return string(out)
 }
@@ -54,7 +54,7 @@ func (n *Node) Spawn(program string, args ...string) *Process {
 	p.cmd.Stdout, p.cmd.Stderr = log, log
 	n.bed.must(p.cmd.Start(), "starting "+program)
 	go func() {
-		_ = p.cmd.Wait() // Wait tells the status
+		_ = p.cmd.Wait() // Process.Wait returns the status
 		close(p.exited)
 	}()
 	t.Cleanup(func() {

@@ -42,7 +42,7 @@ func data(frames []medium.Frame) []medium.Frame {
 	return slices.DeleteFunc(slices.Clone(frames), func(f medium.Frame) bool { return f.EtherType() == cps.EtherType })
 }
 
-// A schedule is the slots of the repeating frame that each daemon said were its own.
+// A schedule is the slots of the cycle that each daemon said were its own.
 type schedule struct {
 	at   unit.Instant
 	uses map[medium.Address][]cps.SlotUse
@@ -136,8 +136,8 @@ func TestFramesKeepToTheirSlotsAndTwoSendersShareThem(t *testing.T) {
 	bed, a, b := pair(t, nil)
 	// Each wants more than its half.
 	load := loadgen.Load{Period: 4800 * time.Microsecond, Bytes: 1500}
-	a.Talk(load)
-	b.Talk(load)
+	a.StartLoad(load)
+	b.StartLoad(load)
 	bed.AwaitSending(a, b)
 	// Until then claims come and go faster than the judge asks for them.
 	bed.Await(20*time.Second, "the slots to be shared out", func() bool {
@@ -164,8 +164,8 @@ func TestFramesKeepToTheirSlotsAndTwoSendersShareThem(t *testing.T) {
 func TestTheSameJudgeFailsAnOpenGate(t *testing.T) {
 	bed, a, b := pair(t, testbed.Settings{"mac": "csma"})
 	load := loadgen.Load{Period: 8 * time.Millisecond, Bytes: 1500}
-	a.Talk(load)
-	b.Talk(load)
+	a.StartLoad(load)
+	b.StartLoad(load)
 	bed.AwaitSending(a, b)
 	if j := judge(t, bed, 300, a, b); j.outside == 0 || j.overrun == 0 || j.late(0.5) <= punctual {
 		t.Error("plain 802.11p passed for slotted")

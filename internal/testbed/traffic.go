@@ -8,17 +8,17 @@ import (
 	"cpsd/internal/testbed/loadgen"
 )
 
-// Talk starts the node's one UDP sender and receiver on its TAP device. The
-// load's period is a time of the protocol's.
-func (n *Node) Talk(load loadgen.Load) (talker *loadgen.Talker) {
+// StartLoad starts the node's one UDP sender and receiver on its TAP device. The
+// load's period is a protocol time.
+func (n *Node) StartLoad(load loadgen.Load) (generator *loadgen.Generator) {
 	n.bed.t.Helper()
 	load.Period = n.bed.Stretched(load.Period)
 	n.Do(func() (err error) {
-		talker, err = loadgen.Start(n.IP, load)
+		generator, err = loadgen.Start(n.IP, load)
 		return err
 	})
-	n.bed.t.Cleanup(talker.Close)
-	return talker
+	n.bed.t.Cleanup(generator.Close)
+	return generator
 }
 
 // Raw opens a socket for whole frames of one EtherType on one of the node's interfaces.

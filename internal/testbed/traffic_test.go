@@ -128,7 +128,7 @@ func TestALoneIperf3TakesTheSlotsAndYieldsThem(t *testing.T) {
 	})
 	t.Logf("alone, it had %.1f%% of the slots after %.0f s", 100*share[a.Address], took.Seconds())
 
-	b.Talk(saturating)
+	b.StartLoad(saturating)
 	took = bed.Await(12*time.Second, "an even share with the neighbour that woke", func() bool {
 		share = shares(bed)
 		return share[b.Address] >= 0.4 && math.Abs(share[a.Address]-share[b.Address]) <= 0.1
@@ -140,7 +140,7 @@ func TestALoneSenderUnderONAMAGetsItsHalf(t *testing.T) {
 	bed, a, b := pair(t, testbed.Settings{"schedule.election": "onama"})
 	bed.AwaitSending(a, b)
 	bed.Await(10*time.Second, "the two to meet", func() bool { return a.Status().Schedule.Conflicts == 1 })
-	a.Talk(saturating)
+	a.StartLoad(saturating)
 	// The draw is random, so a first look may fall short.
 	bed.Await(6*time.Second, "40% of the slots", func() bool {
 		share := shares(bed)[a.Address]

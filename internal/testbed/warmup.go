@@ -14,12 +14,12 @@ var kernelWarmed sync.Once
 // warmKernel sends one broadcast from a spare radio. hwsim marks none of its
 // rates as fit for 10 MHz, and mac80211 warns of that once after each boot, with
 // a stack trace that holds up the write for longer than a slot. Otherwise the
-// first daemon to send would have a late frame that is none of its doing.
+// first daemon to send would be blamed for a late frame.
 func (b *Bed) warmKernel() {
 	b.t.Helper()
 	spare := medium.Address{0x02, b.id[0], b.id[1], b.id[2], 0, 0}
 	b.must(b.Medium.Plug(spare, func(time.Time) medium.Point { return medium.Point{} }), "the spare radio")
-	b.must(b.ether.do(func() error {
+	b.must(b.home.do(func() error {
 		return errors.Join(broadcastOnce(spare), b.Medium.Unplug(spare))
 	}), "sending from the spare radio")
 }

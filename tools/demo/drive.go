@@ -18,26 +18,29 @@ import (
 const (
 	target                = 0.9
 	linkRange unit.Metres = 150
-	// linkFrames is the fewest from which a link is judged.
+	// linkFrames is the fewest frames with which a link is scored.
 	linkFrames = 200
 )
 
-// The drive. Carrier sense reaches about 235 m, so the cars on either side of
-// a receiver seldom hear each other.
+// The drive. Derived: neighbours stay in range (spacing + 2·sway < linkRange).
+// Carrier sense reaches about 235 m, so the cars on either side of a receiver
+// seldom sense each other.
 const (
 	vehicles                      = 8
 	spacing  unit.Metres          = 130
-	sway     unit.Metres          = 8 // how far each drifts from its place in the column
+	sway     unit.Metres          = 8 // how far each drifts from its position in the column
 	speed    unit.MetresPerSecond = 25
 )
 
-// The load, which would fill four slots in five if none were used twice.
+// The load of each car. Derived: together they would fill four slots in five if
+// none were used twice.
 const (
 	framesPerSecond = 40
 	frameBytes      = 1500
 )
 
-// The timetable, from when the applications start.
+// The timetable, from when the applications start. Tuned: enough for linkFrames
+// on each link, against the time that the emulator takes.
 const (
 	warmUp   = 3 * time.Second
 	measured = 6 * time.Second
@@ -57,7 +60,7 @@ func path(car int) testbed.Path {
 
 // A car is a node with its application.
 type car struct {
-	witness
+	carLog
 	node *testbed.Node
 	talk *testbed.Process
 	read int // how much of talk's output is in the log
@@ -93,7 +96,7 @@ func (c column) start(mac config.MAC) (cars []*car) {
 		n.AwaitTAP()
 	}
 	for _, n := range c.nodes {
-		cars = append(cars, &car{node: n, witness: witness{address: n.IP.Addr(), place: n.Place}, talk: n.Spawn("talk",
+		cars = append(cars, &car{node: n, carLog: carLog{address: n.IP.Addr(), position: n.Position}, talk: n.Spawn("talk",
 			"-address", n.IP.String(), "-bytes", strconv.Itoa(frameBytes),
 			"-period", c.bed.Stretched(time.Second/framesPerSecond).String(),
 			"-report", c.bed.Stretched(drain/2).String())})
@@ -101,19 +104,19 @@ func (c column) start(mac config.MAC) (cars []*car) {
 	return cars
 }
 
-// drive runs the column under one MAC, and tells progress of each second.
+// drive runs the column under one MAC, and calls progress after each second.
 func (c column) drive(mac config.MAC, progress func(elapsed time.Duration, lastSecond result)) result {
 	cars := c.start(mac)
 	start := unit.InstantOf(time.Now())
 	at := func(d time.Duration) unit.Instant { return start.Add(c.bed.Stretched(d)) }
-	witnesses := make([]witness, vehicles)
+	logs := make([]carLog, vehicles)
 	for elapsed := time.Second; elapsed <= warmUp+measured; elapsed += time.Second {
 		time.Sleep(time.Until(at(elapsed + drain).Time()))
 		for i, car := range cars {
 			car.catchUp(c.r)
-			witnesses[i] = car.witness
+			logs[i] = car.carLog
 		}
-		progress(elapsed, window{at(elapsed - time.Second), at(elapsed), c.stretch, 1}.score(witnesses))
+		progress(elapsed, window{at(elapsed - time.Second), at(elapsed), c.stretch, 1}.score(logs))
 	}
 	for _, car := range cars {
 		car.talk.Kill()
@@ -121,7 +124,7 @@ func (c column) drive(mac config.MAC, progress func(elapsed time.Duration, lastS
 	for _, car := range cars {
 		car.node.Daemon.Stop()
 	}
-	return window{at(warmUp), at(warmUp + measured), c.stretch, linkFrames}.score(witnesses)
+	return window{at(warmUp), at(warmUp + measured), c.stretch, linkFrames}.score(logs)
 }
 
 // catchUp takes in what the car's application has reported since the last call.
@@ -138,6 +141,6 @@ func (c *car) catchUp(r testbed.Reporter) {
 			r.Fatalf("the application on %s said %q: %v", c.node.Name, line, err)
 		}
 		c.read += len(line)
-		c.log.Sent, c.log.Heard = append(c.log.Sent, news.Sent...), append(c.log.Heard, news.Heard...)
+		c.log.Sent, c.log.Received = append(c.log.Sent, news.Sent...), append(c.log.Received, news.Received...)
 	}
 }

@@ -9,11 +9,11 @@ import (
 	"cpsd/unit"
 )
 
-// A witness is one vehicle's application, and where it was.
-type witness struct {
-	address netip.Addr
-	place   func(time.Time) medium.Point
-	log     loadgen.Log
+// A carLog is what one vehicle's application sent and received, and where it was.
+type carLog struct {
+	address  netip.Addr
+	position func(time.Time) medium.Point
+	log      loadgen.Log
 }
 
 // A result scores one drive. Its times are the protocol's, not stretched.
@@ -35,23 +35,23 @@ type result struct {
 type window struct {
 	from, to unit.Instant
 	stretch  int
-	// least is how many frames a pair must have had in range to be a link.
-	least int
+	// minFrames is how many frames a pair must have had in range to be a link.
+	minFrames int
 }
 
-// A link is the fate of one sender's frames at one receiver, while it was in range.
+// A link counts one sender's frames at one receiver, while it was in range.
 type link struct {
 	offered, received int
 	gap               time.Duration
 }
 
-func (w window) score(witnesses []witness) result {
+func (w window) score(logs []carLog) result {
 	r := result{Stretch: w.stretch}
 	var total link
-	for _, from := range witnesses {
-		for _, to := range witnesses {
+	for _, from := range logs {
+		for _, to := range logs {
 			l := w.link(from, to)
-			if from.address == to.address || l.offered < w.least {
+			if from.address == to.address || l.offered < w.minFrames {
 				continue
 			}
 			r.Links++
@@ -70,9 +70,9 @@ func (w window) score(witnesses []witness) result {
 	return r
 }
 
-func (w window) link(from, to witness) link {
+func (w window) link(from, to carLog) link {
 	arrived := map[int]unit.Instant{}
-	for _, h := range to.log.Heard {
+	for _, h := range to.log.Received {
 		if h.From == from.address {
 			arrived[h.Number] = h.At
 		}
@@ -80,7 +80,7 @@ func (w window) link(from, to witness) link {
 	var l link
 	var last unit.Instant // the latest arrival, or when the pair came into range
 	for number, made := range from.log.Sent {
-		if made < w.from || made >= w.to || from.place(made.Time()).Distance(to.place(made.Time())) > linkRange {
+		if made < w.from || made >= w.to || from.position(made.Time()).Distance(to.position(made.Time())) > linkRange {
 			last = 0
 			continue
 		}

@@ -15,27 +15,27 @@ import (
 
 func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 	const start, period = unit.Instant(time.Hour), 20 * time.Millisecond
-	var cars []witness
+	var cars []carLog
 	for i, east := range []unit.Metres{0, 100, -140, 400} {
-		cars = append(cars, witness{
-			address: netip.AddrFrom4([4]byte{192, 0, 2, byte(i)}),
-			place:   func(time.Time) medium.Point { return medium.Point{East: east} },
+		cars = append(cars, carLog{
+			address:  netip.AddrFrom4([4]byte{192, 0, 2, byte(i)}),
+			position: func(time.Time) medium.Point { return medium.Point{East: east} },
 		})
 	}
 	for n := range 250 { // the last 50 are after the window
 		at := start.Add(time.Duration(n) * period)
-		heard := loadgen.Heard{From: cars[0].address, Number: n, At: at}
+		received := loadgen.Reception{From: cars[0].address, Number: n, At: at}
 		cars[0].log.Sent = append(cars[0].log.Sent, at)
-		cars[1].log.Heard = append(cars[1].log.Heard, heard, heard) // a copy counts once
-		cars[3].log.Heard = append(cars[3].log.Heard, heard)        // out of range
+		cars[1].log.Received = append(cars[1].log.Received, received, received) // a copy counts once
+		cars[3].log.Received = append(cars[3].log.Received, received)           // out of range
 		if n < 50 || n >= 90 {
-			cars[2].log.Heard = append(cars[2].log.Heard, heard)
+			cars[2].log.Received = append(cars[2].log.Received, received)
 		}
 		if n < linkFrames-1 {
 			cars[1].log.Sent = append(cars[1].log.Sent, at) // too few for a link
 		}
 	}
-	got := window{from: start, to: start.Add(200 * period), stretch: 2, least: linkFrames}.score(cars)
+	got := window{from: start, to: start.Add(200 * period), stretch: 2, minFrames: linkFrames}.score(cars)
 	want := result{PDR: 0.9, LinksOK: 0.5, Links: 2, LinksMet: 1, Delivered: 90, WorstGap: 410, Stretch: 2}
 	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 0)); diff != "" {
 		t.Error(diff)

@@ -10,15 +10,6 @@ import (
 	"cpsd/unit"
 )
 
-// Horizon is the distance from which a sender counts for nothing. On the
-// reference channel it adds half a percent to the noise there.
-const Horizon unit.Metres = 2000
-
-const (
-	lossAtOneMetre = 47.86 // dB, in free space at 5.9 GHz
-	cellsPerMetre  = 4     // of the table of mean powers
-)
-
 // Params describe a channel. Start from Reference.
 type Params struct {
 	Power unit.DBm `json:"power_dbm"`
@@ -29,26 +20,16 @@ type Params struct {
 	FarExponent  float64 `json:"far_exponent"`
 	// Fading is Nakagami: m is 3 under 50 m, 1.5 up to 150 m, and then 1.
 	Fading bool `json:"fading"`
-	// SINR is the least at which a frame is decoded, against the peak of the
-	// summed interference while it lasts.
+	// SINR is the least at which a frame is decoded. It is measured against the
+	// peak of the summed interference while the frame lasts.
 	SINR unit.DB `json:"sinr_db"`
-	// A card defers to a frame of SenseFrame whose start it heard, and to any
+	// A card defers to a frame of SenseFrame whose preamble it received, and to any
 	// power of SenseEnergy.
 	SenseFrame  unit.DBm `json:"sense_frame_dbm"`
 	SenseEnergy unit.DBm `json:"sense_energy_dbm"`
 }
 
-// Reference returns the channel of all our figures: 6 Mb/s in 10 MHz at 5.9 GHz.
-func Reference() Params {
-	return Params{
-		Power: 18, Noise: -97,
-		NearExponent: 2, MidExponent: 2.1, FarExponent: 3.8,
-		Fading: true, SINR: 6.5,
-		SenseFrame: -85, SenseEnergy: -65,
-	}
-}
-
-// Check reports the first parameter that no radio channel has.
+// Check reports the first parameter that is out of bounds.
 func (p Params) Check() error {
 	for _, b := range []struct {
 		name             string
@@ -133,7 +114,7 @@ func (c *Channel) Decodes(signal, interference unit.Milliwatts) bool {
 	return interference <= c.Tolerance(signal)
 }
 
-// SensesFrame says whether a card defers to a frame whose start it heard.
+// SensesFrame says whether a card defers to a frame whose preamble it received.
 func (c *Channel) SensesFrame(signal unit.Milliwatts) bool { return signal >= c.senseFrame }
 
 // SensesEnergy says whether a card defers to power in which it found no frame.
@@ -145,7 +126,7 @@ func (c *Channel) Sensitivity() unit.Milliwatts {
 }
 
 // Farthest is the distance beyond which no frame arrives with that power, even
-// with the best of fades.
+// with the best fade.
 func (c *Channel) Farthest(power unit.Milliwatts) unit.Metres {
 	d := Horizon - 1
 	for d > 1 && c.Faded(d, math.MaxUint64) < power {

@@ -8,27 +8,6 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// A fade is one of 4096 equally likely gains, so that a draw is one look-up.
-	fadeBits = 12
-	// The chance of a gain is tabulated up to maxGain, where it is 1e-7 at most.
-	maxGain      = 16
-	cellsPerGain = 256
-)
-
-// shapes are Nakagami's m in each band of distance.
-var shapes = [...]float64{3, 1.5, 1}
-
-func band(d unit.Metres) int {
-	switch {
-	case d > 150:
-		return 2
-	case d >= 50:
-		return 1
-	}
-	return 0
-}
-
 type fadingTables struct {
 	gains   [len(shapes)][1 << fadeBits]float32            // quantiles of the power gain
 	exceeds [len(shapes)][maxGain*cellsPerGain + 1]float32 // the chance of at least each gain
@@ -48,6 +27,7 @@ var nakagami = sync.OnceValue(func() *fadingTables {
 	return t
 })
 
+// steady is the tables of a channel without fading.
 var steady = sync.OnceValue(func() *fadingTables {
 	t := new(fadingTables)
 	for b := range shapes {
@@ -71,8 +51,8 @@ func (c *Channel) Faded(d unit.Metres, random uint64) unit.Milliwatts {
 	return c.Mean(d) * unit.Milliwatts(c.Fade(d, random))
 }
 
-// Budget is the most interference under which Delivery reaches a ratio below 1.
-// It is negative if noise alone keeps it lower.
+// Budget is the most interference under which a link still delivers a ratio (less
+// than 1) of its frames. It is negative if noise alone keeps the link below that.
 func (c *Channel) Budget(d unit.Metres, mean unit.Milliwatts, ratio float64) unit.Milliwatts {
 	return c.Tolerance(mean * unit.Milliwatts(c.fading.gains[band(d)][int((1-ratio)*(1<<fadeBits-1))]))
 }

@@ -7,10 +7,8 @@ import (
 	"cpsd/unit"
 )
 
-const waves = 16 // enough for their sum to be close to Gaussian
-
 // Shadowing describes the slow part of a channel: what buildings and lorries do
-// to a pair of places. It is log-normal.
+// to a pair of positions. It is log-normal.
 type Shadowing struct {
 	Deviation unit.DB
 	// Distance is how far one end moves before the correlation falls to 1/e.
@@ -19,19 +17,20 @@ type Shadowing struct {
 	Asymmetry float64
 }
 
-// A ShadowField is one draw of Shadowing for all pairs of places. It is a sum of
-// plane waves in the four coordinates of a pair, so it needs no memory of the
-// pairs, and each wave splits into a factor for either end.
+// A ShadowField is one random draw of Shadowing, for all pairs of positions. It is
+// a sum of plane waves in the four coordinates of a pair, so no pair has to be
+// stored. Each wave splits into one factor for each end, which a Spot holds.
 type ShadowField struct {
 	Shadowing
 	wave [waves]struct {
 		east, north, phase float64
-		// What the wave's pair of terms contributes: see Gain.
+		// The amplitudes, in dB, of the part that is the same in both directions, and
+		// of the part that changes its sign.
 		even, odd float32
 	}
 }
 
-// A Spot holds the waves of a ShadowField at one place.
+// A Spot holds the waves of a ShadowField at one position.
 type Spot struct{ cos, sin [waves]float32 }
 
 // NewShadowField draws a field.
@@ -50,7 +49,7 @@ func NewShadowField(s Shadowing, rng *rand.Rand) *ShadowField {
 	return f
 }
 
-// Spot returns the waves at a place.
+// Spot returns the waves at a position.
 func (f *ShadowField) Spot(x, y unit.Metres) (s Spot) {
 	for i, w := range f.wave {
 		sin, cos := math.Sincos(w.east*float64(x) + w.north*float64(y) + w.phase)
@@ -59,10 +58,10 @@ func (f *ShadowField) Spot(x, y unit.Metres) (s Spot) {
 	return s
 }
 
-// Gain is the shadowing's power gain between two spots d apart. The cosine of
-// the sum of their phases is the same both ways, and the sine of the difference
-// changes its sign. Little can stand between close spots, so the shadowing sets
-// in over its own Distance.
+// Gain is the shadowing's power gain between two spots d apart. The cosine of the
+// sum of their phases is the same both ways, and the sine of the difference
+// changes its sign. The shadowing grows from nothing over the field's Distance,
+// because little can stand between close spots.
 func (f *ShadowField) Gain(from, to *Spot, d unit.Metres) float64 {
 	var sum float32
 	for i := range f.wave {

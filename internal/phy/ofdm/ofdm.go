@@ -11,6 +11,7 @@ import (
 	"cpsd/unit"
 )
 
+// From IEEE 802.11: the OFDM PHY, and the best-effort access class in OCB mode.
 const (
 	// Overhead is what the MAC header, LLC/SNAP and FCS add to a payload, in bytes.
 	Overhead = 36
@@ -19,7 +20,7 @@ const (
 
 	serviceAndTailBits = 22
 	preambleSymbols    = 5 // the training fields and SIGNAL
-	bestEffortAIFSN    = 6
+	bestEffortAIFSN    = 6 // backoff slots in AIFS
 )
 
 // A Mode is a channel width, 10 or 20 MHz, with a bit rate that it offers.

@@ -62,6 +62,14 @@ func (v *Vehicle) At(t time.Duration) Point {
 // A Table holds one value for each vehicle on the road, by Vehicle.Index.
 type Table[T any] []T
 
+// Get returns a vehicle's value, or the zero value if it has none or is Gone.
+func (t Table[T]) Get(v *Vehicle) (value T) {
+	if !v.Gone && v.Index < len(t) {
+		value = t[v.Index]
+	}
+	return value
+}
+
 // Set enters a vehicle's value.
 func (t *Table[T]) Set(v *Vehicle, value T) {
 	for len(*t) <= v.Index {

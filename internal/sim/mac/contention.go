@@ -12,24 +12,14 @@ func (p plain) Offer() {
 	p.handOver()
 }
 
-// handOver passes the frame to the card, in place of one that is still there.
+// handOver gives the frame to the card. It replaces one that still waits there.
 func (p plain) handOver() {
 	if unsent := p.Data.Waiting(p.Vehicle); unsent != nil {
-		unsent.Made = p.take().Made
+		unsent.Made = p.takeFrame().Made
 	} else {
-		p.Data.Send(p.take())
+		p.Data.Send(p.takeFrame())
 	}
 }
-
-// The adaptive approach of ETSI TS 102 687 V1.2.1, table 3 and annex B.
-const (
-	dccPeriod                = 200 * time.Millisecond
-	dccAlpha, dccBeta        = 0.016, 0.0012
-	dccTargetLoad            = 0.68
-	dccMinDuty, dccMaxDuty   = 0.0006, 0.03
-	dccMaxFall, dccMaxRise   = 0.00025, 0.0005
-	dccMinPause, dccMaxPause = 25 * time.Millisecond, time.Second
-)
 
 // DCC is 802.11p behind ETSI's adaptive congestion control: a gate whose duty
 // cycle follows the load that the card senses.
@@ -43,15 +33,15 @@ type dcc struct {
 	plain
 	duty, load float64
 	busy       time.Duration // the card's total at the last step
-	opens      time.Duration
+	opens      time.Duration // when the gate next lets a frame through
 }
 
 func (d *dcc) Offer() {
 	d.Host.Offer()
-	d.pass()
+	d.sendIfOpen()
 }
 
-func (d *dcc) pass() {
+func (d *dcc) sendIfOpen() {
 	now := d.World.Now()
 	if d.Vehicle.Gone || !d.waiting || now < d.opens {
 		return
@@ -59,7 +49,7 @@ func (d *dcc) pass() {
 	d.handOver()
 	pause := time.Duration(float64(d.Mode.Airtime(d.Payload)) / d.duty).Truncate(time.Microsecond)
 	d.opens = now + min(max(pause, dccMinPause), dccMaxPause)
-	d.World.At(d.opens, d.pass)
+	d.World.At(d.opens, d.sendIfOpen)
 }
 
 func (d *dcc) adapt() bool {

@@ -17,13 +17,13 @@ import (
 // noisy fixes and from the frames that it decodes.
 func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 	return func(h *Host) (Station, error) {
-		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.chance("node").Uint64(), h.Requirement
+		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.random("node").Uint64(), h.Requirement
 		node, err := cps.NewNode(cfg)
 		if err != nil {
 			return nil, err
 		}
 		c := &Core{Host: h, Node: node, signals: signals()}
-		r := newReceiver(gnss, h.chance("fixes"))
+		r := newReceiver(gnss, h.random("fixes"))
 		h.World.Every(h.World.Now(), fixPeriod, func() bool {
 			if now := h.World.Now(); !h.Vehicle.Gone {
 				node.Locate(r.fix(h.clock(now), h.Vehicle.At(now), h.Vehicle.Velocity))
@@ -66,15 +66,15 @@ func (c *Core) tick(slot unit.Slot) {
 		})
 	}
 	if c.waiting && c.Node.Holds() {
-		f := c.take()
+		f := c.takeFrame()
 		f.BeyondRange = true
 		c.Data.Send(f)
 		c.Node.Sent(1)
 	}
 }
 
-// Hear passes a decoded frame to the node.
-func (c *Core) Hear(f *air.Frame, a *air.Arrival) {
+// Receive passes a decoded frame to the node.
+func (c *Core) Receive(f *air.Frame, a *air.Arrival) {
 	if !a.Decoded {
 		return
 	}
@@ -86,14 +86,15 @@ func (c *Core) Hear(f *air.Frame, a *air.Arrival) {
 	}
 }
 
-// A card reports whole decibels. They are looked up by the leading bits of the
-// power, which is within 0.07 dB and spares a logarithm for each reception.
+// A signalTable turns a power into the whole dBm that a card reports. It is
+// indexed by the leading bits of the float, which is exact to 0.07 dB and saves a
+// logarithm for each reception.
+type signalTable [signalSteps]int8
+
 const (
 	signalShift = 18
 	signalSteps = 1 << (31 - signalShift)
 )
-
-type signalTable [signalSteps]int8
 
 func (t *signalTable) report(power unit.Milliwatts) unit.DBm {
 	return unit.DBm(t[math.Float32bits(float32(power))>>signalShift%signalSteps])
@@ -104,7 +105,7 @@ var signals = sync.OnceValue(func() *signalTable {
 	for i := range table {
 		power := unit.Milliwatts(math.Float32frombits(uint32(i)<<signalShift | 1<<(signalShift-1)))
 		if dBm := float64(power.DBm()); !math.IsNaN(dBm) {
-			table[i] = int8(min(max(math.Round(dBm), math.MinInt8), -1)) // zero would mean that the card does not tell
+			table[i] = int8(min(max(math.Round(dBm), math.MinInt8), -1)) // zero would mean that the card reports no signal
 		}
 	}
 	return table

@@ -11,14 +11,9 @@ import (
 )
 
 const (
-	fixPeriod = 100 * time.Millisecond
-	// velocityError is the deviation of a Doppler velocity, east and north alike.
-	// Speed and track both come from it, so the track is noise at rest.
-	velocityError unit.MetresPerSecond = 0.15
-
-	// Traces are laid on the paper's Detroit.
+	// Traces are laid on Detroit, as in the paper.
 	originLat, originLon unit.Degrees = 42.35, -83.06
-	// WGS 84's radii of curvature there, along the meridian and across it.
+	// WGS 84's radii of curvature there, in metres: along the meridian and across it.
 	meridianRadius, normalRadius = 6364430, 6387848
 	radiansPerDegree             = math.Pi / 180
 )
@@ -33,22 +28,22 @@ type GNSS struct {
 	Origin world.Point
 }
 
-// Position is the place on the Earth of a point of the trace.
+// Position returns where on the Earth a point of the trace lies.
 func (g *GNSS) Position(p world.Point) cps.Position {
 	lat := originLat + unit.Degrees(p.Y-g.Origin.Y)/(meridianRadius*radiansPerDegree)
-	return cps.Position{Lat: lat, Lon: originLon + unit.Degrees(float64(p.X-g.Origin.X)/parallel(lat))}
+	return cps.Position{Lat: lat, Lon: originLon + unit.Degrees(float64(p.X-g.Origin.X)/metresPerDegreeEast(lat))}
 }
 
 // Point is the inverse of Position.
 func (g *GNSS) Point(p cps.Position) world.Point {
 	return world.Point{
-		X: g.Origin.X + unit.Metres(float64(p.Lon-originLon)*parallel(p.Lat)),
+		X: g.Origin.X + unit.Metres(float64(p.Lon-originLon)*metresPerDegreeEast(p.Lat)),
 		Y: g.Origin.Y + unit.Metres(p.Lat-originLat)*meridianRadius*radiansPerDegree,
 	}
 }
 
-// parallel is the metres in a degree of longitude.
-func parallel(lat unit.Degrees) float64 {
+// metresPerDegreeEast is the length of a degree of longitude.
+func metresPerDegreeEast(lat unit.Degrees) float64 {
 	return normalRadius * radiansPerDegree * math.Cos(lat.Radians())
 }
 
@@ -56,22 +51,22 @@ func parallel(lat unit.Degrees) float64 {
 type receiver struct {
 	*GNSS
 	rng         *rand.Rand
-	kept        float64 // of the error, from fix to fix
-	east, north float64 // the error, in deviations
+	correlation float64 // of the error, from fix to fix
+	east, north float64 // the error, in standard deviations
 }
 
 func newReceiver(g *GNSS, rng *rand.Rand) *receiver {
 	r := &receiver{GNSS: g, rng: rng, east: rng.NormFloat64(), north: rng.NormFloat64()}
 	if g.Memory > 0 {
-		r.kept = math.Exp(-fixPeriod.Seconds() / g.Memory.Seconds())
+		r.correlation = math.Exp(-fixPeriod.Seconds() / g.Memory.Seconds())
 	}
 	return r
 }
 
 func (r *receiver) fix(at unit.Instant, p world.Point, v world.Velocity) cps.Fix {
-	fresh := math.Sqrt(1 - r.kept*r.kept)
-	r.east = r.kept*r.east + fresh*r.rng.NormFloat64()
-	r.north = r.kept*r.north + fresh*r.rng.NormFloat64()
+	fresh := math.Sqrt(1 - r.correlation*r.correlation)
+	r.east = r.correlation*r.east + fresh*r.rng.NormFloat64()
+	r.north = r.correlation*r.north + fresh*r.rng.NormFloat64()
 	p.X += r.Error * unit.Metres(r.east)
 	p.Y += r.Error * unit.Metres(r.north)
 	v.East += velocityError * unit.MetresPerSecond(r.rng.NormFloat64())

@@ -39,7 +39,7 @@ type Host struct {
 	// ClockAhead is its clock's error.
 	ClockAhead time.Duration
 
-	// Its application's newest frame, unless that has been sent.
+	// Whether the application's newest frame is unsent, and when it was made.
 	waiting bool
 	made    time.Duration
 }
@@ -48,8 +48,8 @@ type Host struct {
 type Station interface {
 	// Offer takes a new frame, which replaces an unsent one.
 	Offer()
-	// Hear takes the arrival of a frame that was decoded or was sent within range.
-	Hear(f *air.Frame, a *air.Arrival)
+	// Receive is called for each frame that was decoded, or was sent within range.
+	Receive(f *air.Frame, a *air.Arrival)
 }
 
 // A Scheme makes the station of each vehicle that enters the road.
@@ -58,23 +58,24 @@ type Scheme func(*Host) (Station, error)
 // Offer keeps a new frame until the station sends it.
 func (h *Host) Offer() { h.waiting, h.made = true, h.World.Now() }
 
-// Hear ignores a frame, for the stations that learn nothing from one.
-func (h *Host) Hear(*air.Frame, *air.Arrival) {}
+// Receive ignores a frame, for the stations that learn nothing from one.
+func (h *Host) Receive(*air.Frame, *air.Arrival) {}
 
-// take returns the frame that waits, which then waits no more.
-func (h *Host) take() air.Frame {
+// takeFrame removes and returns the frame that waits.
+func (h *Host) takeFrame() air.Frame {
 	h.waiting = false
 	return air.Frame{Sender: h.Vehicle, Bytes: h.Payload, Made: h.made, Range: h.Requirement.Range}
 }
 
-func (h *Host) chance(purpose string) *rand.Rand {
+func (h *Host) random(purpose string) *rand.Rand {
 	return world.Rand(h.Seed, purpose, h.Vehicle.Serial)
 }
 
-// Any date would do for the trace's first step: this is the start of 2026.
+// epoch is the date of the trace's first step: the start of 2026. Any would do.
 const epoch unit.Instant = 1767225600 * unit.Instant(time.Second)
 
-// clock is what the vehicle's clock reads at a time. A slot begins with the trace.
+// clock is what the vehicle's clock reads at a time. The trace's first step
+// is the start of a slot.
 func (h *Host) clock(t time.Duration) unit.Instant {
 	return epoch.Slot(h.Slot).Start(h.Slot).Add(t + h.ClockAhead)
 }

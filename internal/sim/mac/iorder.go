@@ -3,7 +3,6 @@ package mac
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"cpsd/internal/phy/world"
 	"cpsd/unit"
@@ -15,12 +14,12 @@ import (
 // long as no budget is overdrawn.
 func IOrder(env *Env) Scheme {
 	p := &planner{Env: env, rules: rules{
-		lookEvery: 50 * time.Millisecond, // under 2 m of driving
-		adds:      true,
-		order: func(seats []*seat) {
-			slices.SortStableFunc(seats, func(a, b *seat) int { return cmp.Compare(a.lastSent, b.lastSent) })
+		mapPeriod: iorderMapPeriod,
+		summed:    true,
+		order: func(candidates []*candidate) {
+			slices.SortStableFunc(candidates, func(a, b *candidate) int { return cmp.Compare(a.lastSent, b.lastSent) })
 		},
-		bears: func(from *seat, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts {
+		tolerance: func(from *candidate, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts {
 			return env.Paths.Channel().Budget(to.Distance, mean, from.Requirement.Target)
 		},
 	}}

@@ -10,60 +10,61 @@ import (
 	"cpsd/unit"
 )
 
-// A planner fills each slot for all vehicles at once, and spends no airtime on
-// it. It is what the two oracles share: they differ in its rules.
+// A planner chooses the senders of each slot for all vehicles at once, and spends
+// no airtime on it. OCPS and iOrder are planners with different rules.
 type planner struct {
 	*Env
 	rules
-	seats   []*seat
-	planned unit.Slot
-	chosen  []*seat // for the slot being planned
-	// The time of the latest look at the road, and a count of the looks.
-	lookedAt time.Duration
-	looks    int
-	near     []world.Neighbor
+	candidates []*candidate
+	planned    unit.Slot
+	chosen     []*candidate // for the slot being planned
+	// When the positions were last updated, and how often they have been.
+	mappedAt   time.Duration
+	mapVersion int
+	near       []world.Neighbor
 }
 
 type rules struct {
-	// lookEvery is how stale the planner's map of powers may get.
-	lookEvery time.Duration
-	// order puts the seats in the order in which they are tried.
-	order func([]*seat)
-	// idleWin says that a vehicle with nothing to send may win the slot too.
-	idleWin bool
-	// bears is the interference that a sender's receiver can take, when its
+	// mapPeriod is how stale the planner's map of powers may get.
+	mapPeriod time.Duration
+	// order puts the candidates in the order in which they are tried.
+	order func([]*candidate)
+	// idleMayWin says that a vehicle with nothing to send may win the slot too.
+	idleMayWin bool
+	// tolerance is the interference that a sender's receiver can take, when its
 	// frames arrive there with that mean power.
-	bears func(from *seat, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts
-	// adds says that this bounds the interferers' sum, and not each one alone.
-	adds bool
+	tolerance func(from *candidate, to world.Neighbor, mean unit.Milliwatts) unit.Milliwatts
+	// summed says that tolerance bounds the interferers' sum, and not each one alone.
+	summed bool
 }
 
-// A seat is a vehicle's place in the planner's list.
-type seat struct {
+// A candidate is a vehicle that the planner may choose.
+type candidate struct {
 	*Host
-	at        world.Point
-	granted   bool
-	lastSent  time.Duration
-	receivers []protected
-	look      int // at which they were listed
+	at         world.Point
+	granted    bool
+	lastSent   time.Duration
+	receivers  []link
+	mapVersion int // at which the receivers were listed
 }
 
-// A protected receiver is one that a sender's frame must reach.
-type protected struct {
+// A link is a receiver that a candidate's frames must reach.
+type link struct {
 	world.Neighbor
-	bears, left unit.Milliwatts
+	// left is what remains of tolerance in the slot being planned.
+	tolerance, left unit.Milliwatts
 }
 
-func (p *planner) join(h *Host) *seat {
-	s := &seat{Host: h, at: h.Vehicle.At(p.World.Now()), lastSent: p.World.Now(), look: -1}
-	p.seats = append(p.seats, s)
+func (p *planner) join(h *Host) *candidate {
+	s := &candidate{Host: h, at: h.Vehicle.At(p.World.Now()), lastSent: p.World.Now(), mapVersion: -1}
+	p.candidates = append(p.candidates, s)
 	h.everySlot(func(slot unit.Slot) {
 		if slot > p.planned {
 			p.planned = slot
 			p.plan()
 		}
 		if s.granted && s.waiting {
-			s.Data.Send(s.take())
+			s.Data.Send(s.takeFrame())
 			s.lastSent = p.World.Now()
 		}
 		s.granted = false
@@ -72,41 +73,41 @@ func (p *planner) join(h *Host) *seat {
 }
 
 func (p *planner) plan() {
-	p.seats = slices.DeleteFunc(p.seats, func(s *seat) bool { return s.Vehicle.Gone })
-	if now := p.World.Now(); now-p.lookedAt >= p.lookEvery {
-		p.lookedAt = now
-		p.looks++
-		for _, s := range p.seats {
+	p.candidates = slices.DeleteFunc(p.candidates, func(s *candidate) bool { return s.Vehicle.Gone })
+	if now := p.World.Now(); now-p.mappedAt >= p.mapPeriod {
+		p.mappedAt = now
+		p.mapVersion++
+		for _, s := range p.candidates {
 			s.at = s.Vehicle.At(now)
 		}
 	}
-	p.order(p.seats)
+	p.order(p.candidates)
 	p.chosen = p.chosen[:0]
-	for _, s := range p.seats {
-		if (s.waiting || p.idleWin) && p.harmless(s) && p.unharmed(s) {
+	for _, s := range p.candidates {
+		if (s.waiting || p.idleMayWin) && p.othersTolerate(s) && p.toleratesOthers(s) {
 			p.choose(s)
 		}
 	}
 }
 
-func (p *planner) power(from *seat, to *protected) unit.Milliwatts {
+func (p *planner) power(from *candidate, to *link) unit.Milliwatts {
 	return p.Paths.Mean(from.Vehicle, to.Vehicle, from.at.Distance(to.At))
 }
 
-// harmless says whether the receivers of all senders chosen so far can bear s as well.
-func (p *planner) harmless(s *seat) bool {
-	var nearest *seat
+// othersTolerate says whether the links of the senders chosen so far tolerate s.
+func (p *planner) othersTolerate(s *candidate) bool {
+	var nearest *candidate
 	least := channel.Horizon
 	for _, c := range p.chosen {
 		d := c.at.Distance(s.at)
 		if d < max(c.Requirement.Range, s.Requirement.Range) {
-			return false // one would be deaf to the other
+			return false // one would be sending during the other's frame
 		}
 		if d < least {
 			nearest, least = c, d
 		}
 	}
-	harms := func(c *seat) bool {
+	harms := func(c *candidate) bool {
 		for i := range c.receivers {
 			if r := &c.receivers[i]; p.power(s, r) > r.left {
 				return true
@@ -114,26 +115,26 @@ func (p *planner) harmless(s *seat) bool {
 		}
 		return false
 	}
-	// The nearest is nearly always the one, if any is.
-	return nearest == nil || !harms(nearest) && !slices.ContainsFunc(p.chosen, func(c *seat) bool {
+	// The nearest is checked first, because it is the likeliest to be harmed.
+	return nearest == nil || !harms(nearest) && !slices.ContainsFunc(p.chosen, func(c *candidate) bool {
 		return c != nearest && c.at.Distance(s.at) < channel.Horizon && harms(c)
 	})
 }
 
-// unharmed says whether the receivers of s can bear the senders chosen so far.
-func (p *planner) unharmed(s *seat) bool {
-	if s.look != p.looks {
+// toleratesOthers says whether the links of s tolerate the senders chosen so far.
+func (p *planner) toleratesOthers(s *candidate) bool {
+	if s.mapVersion != p.mapVersion {
 		p.listReceivers(s)
 	}
 	for i := range s.receivers {
 		r := &s.receivers[i]
-		r.left = r.bears
+		r.left = r.tolerance
 		for _, c := range p.chosen {
 			power := p.power(c, r)
 			if power > r.left {
 				return false
 			}
-			if p.adds {
+			if p.summed {
 				r.left -= power
 			}
 		}
@@ -141,9 +142,9 @@ func (p *planner) unharmed(s *seat) bool {
 	return true
 }
 
-func (p *planner) choose(s *seat) {
+func (p *planner) choose(s *candidate) {
 	for _, c := range p.chosen {
-		if p.adds && c.at.Distance(s.at) < channel.Horizon {
+		if p.summed && c.at.Distance(s.at) < channel.Horizon {
 			for i := range c.receivers {
 				c.receivers[i].left -= p.power(s, &c.receivers[i])
 			}
@@ -152,14 +153,13 @@ func (p *planner) choose(s *seat) {
 	s.granted, p.chosen = true, append(p.chosen, s)
 }
 
-func (p *planner) listReceivers(s *seat) {
-	s.look, s.receivers = p.looks, s.receivers[:0]
+func (p *planner) listReceivers(s *candidate) {
+	s.mapVersion, s.receivers = p.mapVersion, s.receivers[:0]
 	p.near = p.World.Around(s.Vehicle, s.Requirement.Range, p.near)
 	for _, to := range p.near {
-		bears := p.bears(s, to, p.Paths.Mean(s.Vehicle, to.Vehicle, to.Distance))
-		// A link that noise alone defeats must not silence all the world.
-		s.receivers = append(s.receivers, protected{Neighbor: to, bears: max(bears, p.Paths.Channel().Noise()/4)})
+		tolerance := p.tolerance(s, to, p.Paths.Mean(s.Vehicle, to.Vehicle, to.Distance))
+		s.receivers = append(s.receivers, link{Neighbor: to, tolerance: max(tolerance, p.Paths.Channel().Noise()*minTolerance)})
 	}
 	// The weakest first, to find a refusal early.
-	slices.SortStableFunc(s.receivers, func(a, b protected) int { return cmp.Compare(a.bears, b.bears) })
+	slices.SortStableFunc(s.receivers, func(a, b link) int { return cmp.Compare(a.tolerance, b.tolerance) })
 }

@@ -9,26 +9,20 @@ import (
 	"cpsd/unit"
 )
 
-// Under fading some acknowledgement is missing in most frames, and the original
-// rule, which gives up a slot on the first, would never keep one. A slot is
-// given up after failedFrames frames in a row in which the neighbours in range
-// missed more than the target allows.
-const failedFrames = 3
-
 // AMAC is ADHOC MAC's reliable reservation ALOHA. A vehicle sends in one slot of
-// each frame, without carrier sense. Each of its frames says whom it heard in
-// each slot, which both acknowledges them and keeps a slot clear for two hops.
-// That list costs it no airtime here: it is taken to ride in the time that
-// carrier sense would need.
-func AMAC(env *Env, linkRange unit.Metres) Scheme { return reserve(newFramePlan(env, 1, linkRange)) }
+// each cycle, without carrier sense. Each frame lists whom its sender received in
+// each slot, which acknowledges them and keeps the slot clear for two hops. The
+// list costs no airtime here: it is assumed to fit in the time that carrier sense
+// would take.
+func AMAC(env *Env, linkRange unit.Metres) Scheme { return reserve(newCyclePlan(env, 1, linkRange)) }
 
-// VDDCP is an interpretation of the paper's sentence on it: the roads that run
-// north, east, south and west each have their own slots, and use AMAC in them.
-func VDDCP(env *Env, linkRange unit.Metres) Scheme { return reserve(newFramePlan(env, 4, linkRange)) }
+// VDDCP is our interpretation of the paper's one sentence on it: the roads that
+// run north, east, south and west each have their own slots, and use AMAC in them.
+func VDDCP(env *Env, linkRange unit.Metres) Scheme { return reserve(newCyclePlan(env, 4, linkRange)) }
 
-func reserve(plan *framePlan) Scheme {
+func reserve(plan *cyclePlan) Scheme {
 	return func(h *Host) (Station, error) {
-		r := &reserver{Host: h, plan: plan, rng: h.chance("slots"), edition: -1}
+		r := &reserver{Host: h, plan: plan, rng: h.random("slots"), version: -1}
 		h.everySlot(r.tick)
 		return r, nil
 	}
@@ -38,23 +32,23 @@ const noSlot = -1
 
 type reserver struct {
 	*Host
-	plan    *framePlan
-	edition int
+	plan    *cyclePlan
+	version int
 	rng     *rand.Rand
 
-	// list is what its frames carry: a bit for each slot in which it heard
-	// someone in the last frame, and then two bytes a slot with that one's name.
+	// list is the payload of its frames: a bit for each slot in which it received a
+	// frame in the last cycle, and then the sender's shortName for each slot.
 	list []byte
-	// taken has the bits of the lists heard in this frame, and in the one before.
+	// taken has the bits of the lists received in this cycle, and takenBefore in the last.
 	taken, takenBefore []byte
 
-	current, own int // slots of the frame
+	current, own int // slot indexes
 	// listen counts down the slots until it may choose one.
 	listen int
 	// Since its last frame: the lists from vehicles in range, and those that left it out.
 	lists, missed int
 	failures      int
-	tried         bool // it sent in its slot of the last frame
+	tried         bool // it sent in its slot of the last cycle
 }
 
 // shortName is a vehicle's name in a list. Zero is nobody.
@@ -65,10 +59,10 @@ func (r *reserver) entry(list []byte, slot int) []byte { return list[len(r.taken
 
 func (r *reserver) tick(slot unit.Slot) {
 	slots := r.plan.slots()
-	if r.edition != r.plan.edition {
+	if r.version != r.plan.version {
 		bitmap := (slots + 7) / 8
 		r.list, r.taken, r.takenBefore = make([]byte, bitmap+2*slots), make([]byte, bitmap), make([]byte, bitmap)
-		r.edition, r.own, r.listen = r.plan.edition, noSlot, slots+r.rng.IntN(slots)
+		r.version, r.own, r.listen = r.plan.version, noSlot, slots+r.rng.IntN(slots)
 	}
 	if r.current = int(slot % unit.Slot(slots)); r.current == 0 {
 		r.taken, r.takenBefore = r.takenBefore, r.taken
@@ -85,7 +79,7 @@ func (r *reserver) tick(slot unit.Slot) {
 	}
 	if r.current == r.own && r.waiting {
 		r.list[r.own/8] |= 1 << (r.own % 8)
-		f := r.take()
+		f := r.takeFrame()
 		f.Payload, f.BeyondRange, f.Immediate = r.list, true, true
 		r.Data.Send(f)
 		r.lists, r.missed, r.tried = 0, 0, true
@@ -102,7 +96,7 @@ func (r *reserver) review() {
 		r.failures = 0
 	}
 	r.tried = false
-	if road := r.plan.road(r.Vehicle); r.failures >= failedFrames || r.own < r.plan.bounds[road] || r.own >= r.plan.bounds[road+1] {
+	if road := r.plan.road(r.Vehicle); r.failures >= maxFailedCycles || r.own < r.plan.bounds[road] || r.own >= r.plan.bounds[road+1] {
 		r.own, r.listen = noSlot, 0
 	}
 }
@@ -117,12 +111,12 @@ func (r *reserver) choose() {
 			}
 		}
 	}
-	// A new slot has one frame in which to prove itself.
-	r.failures, r.listen = failedFrames-1, r.plan.slots()/4
+	// A new slot is given up after one failed cycle.
+	r.failures, r.listen = maxFailedCycles-1, r.plan.slots()/4
 }
 
-// Hear reads the list of a decoded frame.
-func (r *reserver) Hear(f *air.Frame, a *air.Arrival) {
+// Receive reads the list of a decoded frame.
+func (r *reserver) Receive(f *air.Frame, a *air.Arrival) {
 	if !a.Decoded || len(f.Payload) != len(r.list) || len(r.list) == 0 {
 		return
 	}

@@ -1,5 +1,5 @@
-// Package probe owns the measurements that look inside a run: what the nodes
-// believe beside what is true, and how interference is correlated.
+// Package probe owns the measurements that look inside a run: how far the nodes'
+// reports are from the truth, and how interference is correlated.
 package probe
 
 import "cpsd/internal/sim/score"
@@ -38,7 +38,7 @@ type Interval struct {
 	SilentShare float64 `json:"silent_share"`
 }
 
-// Honesty sets the links that nodes report beside the simulator's own count of
+// Honesty compares the links that nodes report with the simulator's own count of
 // the frames sent and decoded in each report's window.
 type Honesty struct {
 	// Reports counts those of links on which a frame was sent.

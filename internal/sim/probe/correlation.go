@@ -41,11 +41,6 @@ type Pearson struct {
 	Pairs       int     `json:"pairs"`
 }
 
-var (
-	distances = [...]unit.Metres{10, 20, 30, 50, 100, 200, 400}
-	lags      = [...]int{1, 2, 3, 5, 10}
-)
-
 // A Correlator is an air.Listener that measures Correlation after the warm-up.
 type Correlator struct {
 	world  *world.World
@@ -55,7 +50,7 @@ type Correlator struct {
 
 	// seconds holds the links of the present second, and then those before it.
 	seconds  []map[pair]level
-	order    []pair // of the present second: a map's would differ from run to run
+	order    []pair // the present second's links; a map's order would differ from run to run
 	spatial  [len(distances)]moments
 	temporal [len(lags)]moments
 	near     []world.Neighbor

@@ -10,18 +10,15 @@ import (
 	"cpsd/internal/sim/score"
 )
 
-// longestWindow is the longest of a link's report that can be checked.
-const longestWindow = time.Minute
-
-// A sending is a data frame: when it ended, and the seats of the sampled nodes
-// that decoded it.
-type sending struct {
+// A sentFrame is a data frame: when it ended, and the sampled nodes that decoded
+// it.
+type sentFrame struct {
 	end     time.Duration
-	decoded seats
+	decoded sampleSet
 }
 
 // A history is a vehicle's frames, oldest first.
-type history []sending
+type history []sentFrame
 
 // after is the index of the first frame that ended after t.
 func (h history) after(t time.Duration) int {
@@ -31,16 +28,16 @@ func (h history) after(t time.Duration) int {
 // Started does nothing: a frame counts when it ends.
 func (in *Inspector) Started(*air.Frame) {}
 
-// Ended keeps the true count of a data frame.
+// Ended notes which sampled nodes decoded a data frame.
 func (in *Inspector) Ended(f *air.Frame, arrivals []air.Arrival) {
-	from := in.subject(f.Sender)
+	from := in.nodes.Get(f.Sender)
 	if from == nil || f.Control {
 		return
 	}
-	frame := sending{end: f.End}
+	frame := sentFrame{end: f.End}
 	for i := range arrivals {
-		if a := &arrivals[i]; a.Decoded && a.Vehicle.Index < len(in.seats) {
-			frame.decoded |= in.seats[a.Vehicle.Index]
+		if a := &arrivals[i]; a.Decoded {
+			frame.decoded |= in.bits.Get(a.Vehicle)
 		}
 	}
 	if len(from.sent) == cap(from.sent) {
@@ -49,9 +46,10 @@ func (in *Inspector) Ended(f *air.Frame, arrivals []air.Arrival) {
 	from.sent = append(from.sent, frame)
 }
 
-// checkLinks counts the frames in each report's window, which ends with the
-// sender's newest record: a node cannot know what was sent after that.
-func (in *Inspector) checkLinks(s *subject, neighbors []cps.Neighbor) {
+// checkLinks compares a node's link reports with the true count over each report's
+// window. The window ends with the sender's newest record, because a node cannot
+// know what was sent after that.
+func (in *Inspector) checkLinks(s *node, neighbors []cps.Neighbor) {
 	for _, l := range s.Node.Links() {
 		from := in.byAddress[l.From]
 		i := slices.IndexFunc(neighbors, func(n cps.Neighbor) bool { return n.Address == l.From })
@@ -61,19 +59,19 @@ func (in *Inspector) checkLinks(s *subject, neighbors []cps.Neighbor) {
 		ends := in.world.Now().Truncate(s.Slot) - neighbors[i].Age
 		frames, decoded := from.sent[from.sent.after(ends-l.Window):from.sent.after(ends)], 0
 		for _, f := range frames {
-			if f.decoded&in.seats[s.Vehicle.Index] != 0 {
+			if f.decoded&in.bits[s.Vehicle.Index] != 0 {
 				decoded++
 			}
 		}
 		if len(frames) > 0 {
-			in.audit.add(l, float64(decoded)/float64(len(frames)))
+			in.reportCounts.add(l, float64(decoded)/float64(len(frames)))
 		}
 	}
 }
 
-type audit struct{ reports, covered, met, falselyMet, below, falselyBelow float64 }
+type reportCounts struct{ reports, covered, met, falselyMet, below, falselyBelow float64 }
 
-func (a *audit) add(l cps.Link, counted float64) {
+func (a *reportCounts) add(l cps.Link, counted float64) {
 	const rounding = 1e-9
 	a.reports++
 	if counted >= l.Low-rounding && counted <= l.High+rounding {
@@ -94,7 +92,7 @@ func (a *audit) add(l cps.Link, counted float64) {
 	}
 }
 
-func (a *audit) honesty() Honesty {
+func (a *reportCounts) honesty() Honesty {
 	return Honesty{
 		Reports: int(a.reports), Covered: score.Ratio(a.covered, a.reports),
 		Met: int(a.met), FalselyMet: score.Ratio(a.falselyMet, a.met),

@@ -10,79 +10,69 @@ import (
 	"cpsd/internal/sim/score"
 )
 
-// Up to this many nodes are inspected. Listing the tables of all would take as
-// long as the run.
-const sampleSize = 64
+// A sampleSet is a set of sampled nodes, with a bit for each.
+type sampleSet uint64
 
-// seats is a set of the places in the sample, a bit for each.
-type seats uint64
-
-// An Inspector is an air.Listener that compares nodes' beliefs with the truth.
+// An Inspector is an air.Listener that compares what nodes report with the
+// simulator's true state.
 type Inspector struct {
 	world *world.World
 	gnss  *mac.GNSS
 
-	subjects  world.Table[*subject]
-	byAddress map[cps.Address]*subject
-	sample    []*subject
-	// seats holds each vehicle's one seat, or none.
-	seats world.Table[seats]
-	taken seats
+	nodes     world.Table[*node]
+	byAddress map[cps.Address]*node
+	sample    []*node
+	// bits holds each sampled node's bit, and taken all that are in use.
+	bits  world.Table[sampleSet]
+	taken sampleSet
 
 	radius, reach, known, conflicts, saving score.Histogram
 	ownError, nearError, neighborError      score.Histogram
-	looks, silent                           float64
-	audit                                   audit
+	inspections, silent                     float64
+	reportCounts                            reportCounts
 	series                                  []Interval
 }
 
-type subject struct {
+type node struct {
 	*mac.Core
 	sent history
 }
 
 // NewInspector returns an inspector for a world that has yet to run.
 func NewInspector(w *world.World, gnss *mac.GNSS, warmup, interval time.Duration) *Inspector {
-	in := &Inspector{world: w, gnss: gnss, byAddress: map[cps.Address]*subject{}}
+	in := &Inspector{world: w, gnss: gnss, byAddress: map[cps.Address]*node{}}
 	w.Every(warmup, time.Second, in.inspect)
-	w.Every(interval, interval, in.follow)
+	w.Every(interval, interval, in.addInterval)
 	return in
 }
 
-// Join takes note of a node.
+// Join adds a node, and draws whether it is in the sample.
 func (in *Inspector) Join(c *mac.Core) {
-	s := &subject{Core: c}
-	in.subjects.Set(c.Vehicle, s)
-	in.seats.Set(c.Vehicle, 0)
+	s := &node{Core: c}
+	in.nodes.Set(c.Vehicle, s)
+	in.bits.Set(c.Vehicle, 0)
 	in.byAddress[mac.Address(c.Vehicle)] = s
 	if len(in.sample) < sampleSize && world.Mix64(c.Vehicle.Serial)%uint64(len(in.world.Vehicles())) < sampleSize {
 		lowestFree := ^in.taken & (in.taken + 1)
-		in.seats.Set(c.Vehicle, lowestFree)
+		in.bits.Set(c.Vehicle, lowestFree)
 		in.sample, in.taken = append(in.sample, s), in.taken|lowestFree
 	}
 }
 
 // Leave forgets a vehicle.
 func (in *Inspector) Leave(v *world.Vehicle) {
-	if s := in.subject(v); s != nil {
-		in.taken &^= in.seats[v.Index]
-		in.subjects[v.Index], in.seats[v.Index] = nil, 0
+	if s := in.nodes.Get(v); s != nil {
+		in.taken &^= in.bits[v.Index]
+		in.nodes[v.Index], in.bits[v.Index] = nil, 0
 		delete(in.byAddress, mac.Address(v))
-		in.sample = slices.DeleteFunc(in.sample, func(o *subject) bool { return o == s })
+		in.sample = slices.DeleteFunc(in.sample, func(o *node) bool { return o == s })
 	}
-}
-
-func (in *Inspector) subject(v *world.Vehicle) *subject {
-	if v.Gone || v.Index >= len(in.subjects) {
-		return nil
-	}
-	return in.subjects[v.Index]
 }
 
 func (in *Inspector) inspect() bool {
 	for _, s := range in.sample {
 		status := s.Node.Status()
-		in.looks++
+		in.inspections++
 		if status.Silence != cps.NotSilent {
 			in.silent++
 			continue
@@ -101,7 +91,7 @@ func (in *Inspector) inspect() bool {
 	return true
 }
 
-func (in *Inspector) checkTracks(s *subject, believed world.Point, neighbors []cps.Neighbor) {
+func (in *Inspector) checkTracks(s *node, believed world.Point, neighbors []cps.Neighbor) {
 	now := in.world.Now()
 	own := s.Vehicle.At(now)
 	in.ownError.Add(float64(own.Distance(believed)))
@@ -119,7 +109,7 @@ func (in *Inspector) checkTracks(s *subject, believed world.Point, neighbors []c
 	}
 }
 
-func (in *Inspector) follow() bool {
+func (in *Inspector) addInterval() bool {
 	var sum Interval
 	for _, s := range in.sample {
 		status := s.Node.Status()
@@ -140,12 +130,12 @@ func (in *Inspector) follow() bool {
 
 // Close returns what was found.
 func (in *Inspector) Close() *Core {
-	in.follow()
+	in.addInterval()
 	return &Core{
 		RadiusM: in.radius.Distribution(), ReachM: in.reach.Distribution(),
 		Known: in.known.Distribution(), Conflicts: in.conflicts.Distribution(),
 		SetCoverSaving: in.saving.Distribution(), OwnErrorM: in.ownError.Distribution(),
 		NearErrorM: in.nearError.Distribution(), NeighborErrorM: in.neighborError.Distribution(),
-		SilentShare: score.Ratio(in.silent, in.looks), Honesty: in.audit.honesty(), Series: in.series,
+		SilentShare: score.Ratio(in.silent, in.inspections), Honesty: in.reportCounts.honesty(), Series: in.series,
 	}
 }

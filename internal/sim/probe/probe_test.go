@@ -17,7 +17,7 @@ import (
 func TestTheAuditCatchesFalseReports(t *testing.T) {
 	met := cps.Link{Target: 0.9, Low: 0.92, High: 0.99, Verdict: cps.Met}
 	below := cps.Link{Target: 0.9, Low: 0.5, High: 0.8, Verdict: cps.Below}
-	var a audit
+	var a reportCounts
 	a.add(met, 0.95)
 	a.add(met, 0.85)
 	a.add(below, 0.95)

@@ -7,33 +7,33 @@ import (
 	"cpsd/internal/phy/world"
 )
 
-// minStay is how long a vehicle must be on the road for its rate to count.
-const minStay = 10 * time.Second
-
-// expose enters the time since its last call in the ledgers.
-func (s *Scorer) expose() {
+// addTime adds the vehicle-seconds and link-seconds since its last call to the
+// totals.
+func (s *Scorer) addTime() {
 	now := s.world.Now()
-	enter := func(l *ledger, d time.Duration) {
+	add := func(l *totals, d time.Duration) {
 		l.vehicleSeconds += float64(s.vehicles) * d.Seconds()
 		l.linkSeconds += float64(s.links) * d.Seconds()
 	}
-	enter(&s.recent, now-s.exposed)
-	enter(&s.whole, max(now-max(s.exposed, s.Warmup), 0))
-	s.exposed = now
+	add(&s.recent, now-s.addedUntil)
+	add(&s.whole, max(now-max(s.addedUntil, s.Warmup), 0))
+	s.addedUntil = now
 }
 
 func (s *Scorer) closeInterval() bool {
-	s.expose()
+	s.addTime()
 	s.series = append(s.series, s.recent.interval(s.recentFrom))
-	s.recent, s.recentFrom = newLedger(s.Longest), s.world.Now()
+	s.recent, s.recentFrom = newTotals(s.Longest), s.world.Now()
 	return true
 }
 
-// Leave closes a vehicle's account, if it has one.
-func (s *Scorer) Leave(v *world.Vehicle) { s.retire(v, minStay) }
+// Leave scores a vehicle that leaves the road, if it had joined.
+func (s *Scorer) Leave(v *world.Vehicle) { s.scoreSender(v, minStay) }
 
-func (s *Scorer) retire(v *world.Vehicle, needed time.Duration) {
-	from := s.sender(v)
+// scoreSender adds a vehicle and its links to the figures. Its rate counts only if
+// it was scored for the time needed.
+func (s *Scorer) scoreSender(v *world.Vehicle, needed time.Duration) {
+	from := s.senders.Get(v)
 	if from == nil {
 		return
 	}
@@ -46,12 +46,12 @@ func (s *Scorer) retire(v *world.Vehicle, needed time.Duration) {
 	}
 	s.frames, s.freshFrames = s.frames+from.frames, s.freshFrames+from.fresh()
 	for i := range from.links {
-		s.judge(&from.links[i], from.Target)
+		s.scoreLink(&from.links[i], from.Target)
 	}
 }
 
-// judge enters a link that will carry no more frames.
-func (s *Scorer) judge(l *link, target float64) {
+// scoreLink adds a link that will carry no more frames to the figures.
+func (s *Scorer) scoreLink(l *link, target float64) {
 	if l.frames < minLinkFrames {
 		return
 	}
@@ -66,7 +66,7 @@ func (s *Scorer) judge(l *link, target float64) {
 func (s *Scorer) Close() Figures {
 	scored := s.world.Now() - s.Warmup
 	for _, v := range s.world.Vehicles() {
-		s.retire(v, min(minStay, scored))
+		s.scoreSender(v, min(minStay, scored))
 	}
 	s.closeInterval()
 	whole := s.whole.interval(s.Warmup)

@@ -1,11 +1,8 @@
-// Package score owns the figures by which a run is judged. It sees only frames
+// Package score owns the figures by which a run is scored. It sees only frames
 // and their arrivals, and so treats every MAC alike.
 package score
 
-// BinWidth is that of the bins of distance, in metres.
-const BinWidth = 25
-
-// Figures judge the frames that some vehicles sent after the warm-up.
+// Figures describe the frames that some vehicles sent after the warm-up.
 //
 // A link is an ordered pair of vehicles within the sender's range. A data frame
 // counts on each of its links with its chance of being decoded under the

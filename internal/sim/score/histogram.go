@@ -19,14 +19,6 @@ func (d Distribution) Percentile(p int) float64 {
 	return d.Percentiles[p]
 }
 
-const (
-	// A bucket is a float64 cut to 11 bits of mantissa: within 0.05% of its
-	// values, and exact for whole numbers up to 4096.
-	droppedBits = 52 - 11
-	// Less than this counts as zero.
-	leastValue = 1.0 / (1 << 14)
-)
-
 // A Histogram gathers values that are not negative, in memory that does not
 // grow with their number.
 type Histogram struct {
@@ -69,7 +61,7 @@ func (h *Histogram) Distribution() Distribution {
 // Round keeps the four decimals that a figure is reported with.
 func Round(v float64) float64 { return math.Round(v*1e4) / 1e4 }
 
-// Ratio is a over b, rounded, or 0 if b is.
+// Ratio is a over b, rounded, or 0 if b is 0.
 func Ratio(a, b float64) float64 {
 	if b == 0 {
 		return 0

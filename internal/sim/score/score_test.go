@@ -107,7 +107,7 @@ func TestFreshIsTheMostPeriodsThatAnyPhaseFills(t *testing.T) {
 		for _, µs := range rapid.SliceOfN(rapid.IntRange(500, 250_000), 1, 20).Draw(t, "gaps") {
 			now += time.Duration(µs) * time.Microsecond
 			starts = append(starts, now)
-			s.pace(now, period)
+			s.noteStart(now, period)
 		}
 		want := 0
 		for phase := time.Duration(0); phase < period; phase += period / phases {

@@ -9,9 +9,6 @@ import (
 	"cpsd/unit"
 )
 
-// Links are counted this often, to know for how long there were how many.
-const censusPeriod = 125 * time.Millisecond
-
 // Rules say how a run is scored.
 type Rules struct {
 	Warmup time.Duration
@@ -25,19 +22,19 @@ type Rules struct {
 	Longest unit.Metres
 }
 
-// A Scorer is an air.Listener that judges the frames of the vehicles that joined it.
+// A Scorer is an air.Listener that scores the frames of the vehicles that joined it.
 type Scorer struct {
 	Rules
 	world   *world.World
 	senders world.Table[*sender]
 	near    []world.Neighbor
 
-	whole, recent ledger
+	whole, recent totals
 	recentFrom    time.Duration
 	series        []Interval
-	// What the latest census found, and the time up to which that is in the ledgers.
+	// The latest count of vehicles and links, and the time up to which it is in the totals.
 	vehicles, links int
-	exposed         time.Duration
+	addedUntil      time.Duration
 
 	onAir, slotReceptions, decoded int
 	linksOK, frames, freshFrames   int
@@ -49,11 +46,11 @@ type Scorer struct {
 
 // New returns a scorer for a world that has yet to run.
 func New(w *world.World, r Rules) *Scorer {
-	s := &Scorer{Rules: r, world: w, whole: newLedger(r.Longest), recent: newLedger(r.Longest)}
-	w.Every(0, censusPeriod, s.census)
+	s := &Scorer{Rules: r, world: w, whole: newTotals(r.Longest), recent: newTotals(r.Longest)}
+	w.Every(0, linkCountPeriod, s.countLinks)
 	w.Every(r.Interval, r.Interval, s.closeInterval)
-	// In the middle of a slot, where a frame that fills it is on the air.
-	w.Every((r.Warmup+r.Slot-1).Truncate(r.Slot)+r.Slot/2, r.Slot, s.look)
+	// Sampled in the middle of a slot, where a frame that fills it is on the air.
+	w.Every((r.Warmup+r.Slot-1).Truncate(r.Slot)+r.Slot/2, r.Slot, s.sampleSlot)
 	return s
 }
 
@@ -62,33 +59,26 @@ func (s *Scorer) Join(v *world.Vehicle, r cps.Requirement) {
 	s.senders.Set(v, &sender{Requirement: r, joined: s.world.Now(), linkTo: map[uint64]int{}})
 }
 
-func (s *Scorer) sender(v *world.Vehicle) *sender {
-	if v.Gone || v.Index >= len(s.senders) {
-		return nil
-	}
-	return s.senders[v.Index]
-}
-
 // Started counts a frame as sent.
 func (s *Scorer) Started(f *air.Frame) {
-	from := s.sender(f.Sender)
+	from := s.senders.Get(f.Sender)
 	if from == nil {
 		return
 	}
-	s.recent.frame(f.Control, f.End-f.Start)
+	s.recent.addFrame(f.Control, f.End-f.Start)
 	if f.Start >= s.Warmup {
-		s.whole.frame(f.Control, f.End-f.Start)
+		s.whole.addFrame(f.Control, f.End-f.Start)
 	}
 	if !f.Control {
 		s.onAir++
 		from.sendingUntil = f.End
-		from.pace(f.Start, s.Period)
+		from.noteStart(f.Start, s.Period)
 	}
 }
 
 // Ended counts a frame on each of its links.
 func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
-	from := s.sender(f.Sender)
+	from := s.senders.Get(f.Sender)
 	if from == nil || f.Control {
 		return
 	}
@@ -103,9 +93,9 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 			continue
 		}
 		passing := a.Vehicle.Velocity.Minus(f.Sender.Velocity).Speed() > passingSpeed
-		s.recent.arrival(a.Distance, passing, a.Chance)
+		s.recent.addArrival(a.Distance, passing, a.Chance)
 		if scored {
-			s.whole.arrival(a.Distance, passing, a.Chance)
+			s.whole.addArrival(a.Distance, passing, a.Chance)
 			s.onLink(s.link(from, a.Vehicle), from.sent, f, a)
 		}
 	}
@@ -118,7 +108,7 @@ func (s *Scorer) onLink(l *link, number int, f *air.Frame, a *air.Arrival) {
 		l.spacings += f.Start - l.lastStart
 		l.spaced++
 	} else {
-		l.lastHeard = 0
+		l.lastDecoded = 0
 	}
 	l.lastFrame, l.lastStart = number, f.Start
 	if !a.Decoded {
@@ -127,28 +117,28 @@ func (s *Scorer) onLink(l *link, number int, f *air.Frame, a *air.Arrival) {
 	s.decoded++
 	s.slotReceptions++
 	s.delay.Add(milliseconds(f.End - f.Made))
-	if l.lastHeard > 0 {
-		s.gaps.Add(milliseconds(f.Start - l.lastHeard))
+	if l.lastDecoded > 0 {
+		s.gaps.Add(milliseconds(f.Start - l.lastDecoded))
 	}
-	l.lastHeard = f.Start
+	l.lastDecoded = f.Start
 }
 
-func (s *Scorer) look() bool {
+func (s *Scorer) sampleSlot() bool {
 	s.concurrency.Add(float64(s.onAir))
 	s.throughput.Add(float64(s.slotReceptions))
 	s.slotReceptions = 0
 	return true
 }
 
-func (s *Scorer) census() bool {
+func (s *Scorer) countLinks() bool {
 	vehicles, links := 0, 0
 	for _, v := range s.world.Vehicles() {
-		if from := s.sender(v); from != nil {
+		if from := s.senders.Get(v); from != nil {
 			s.near = s.world.Around(v, from.Range, s.near)
 			vehicles, links = vehicles+1, links+len(s.near)
 		}
 	}
-	s.expose()
+	s.addTime()
 	s.vehicles, s.links = vehicles, links
 	return true
 }

@@ -8,13 +8,7 @@ import (
 	"cpsd/internal/phy/world"
 )
 
-const (
-	minLinkFrames = 10
-	// phases is how many phases of the application are tried for the fresh share.
-	phases = 400
-)
-
-// A sender is the account of one vehicle's frames.
+// A sender holds the counts of one vehicle's frames.
 type sender struct {
 	cps.Requirement
 	joined, sendingUntil time.Duration
@@ -33,16 +27,16 @@ type link struct {
 	to *world.Vehicle
 	tally
 	lastFrame int // the sender's count at the latest frame in range
-	// lastHeard is zero until a frame is heard in the present stay in range.
-	lastHeard, lastStart time.Duration
-	delays               time.Duration
-	// The times from frame to frame within a stay, and their number.
+	// lastDecoded is zero until a frame is decoded after the pair last came into range.
+	lastDecoded, lastStart time.Duration
+	delays                 time.Duration
+	// The times from frame to frame while in range, and their number.
 	spacings time.Duration
 	spaced   int
 }
 
-// link returns the account of the link to a receiver. Before the list grows, it
-// closes those to vehicles that have left, so that a long stay costs no memory.
+// link returns the link to a receiver. Before the list grows, it scores and drops
+// the links to vehicles that have left, so that a long stay costs no memory.
 func (s *Scorer) link(from *sender, to *world.Vehicle) *link {
 	if i, known := from.linkTo[to.Serial]; known {
 		return &from.links[i]
@@ -52,7 +46,7 @@ func (s *Scorer) link(from *sender, to *world.Vehicle) *link {
 		open := from.links[:0]
 		for _, l := range from.links {
 			if l.to.Gone {
-				s.judge(&l, from.Target)
+				s.scoreLink(&l, from.Target)
 			} else {
 				from.linkTo[l.to.Serial] = len(open)
 				open = append(open, l)
@@ -65,8 +59,8 @@ func (s *Scorer) link(from *sender, to *world.Vehicle) *link {
 	return &from.links[len(from.links)-1]
 }
 
-// pace notes the start of a data frame, for the fresh share.
-func (s *sender) pace(start, period time.Duration) {
+// noteStart notes the start of a data frame, for the fresh share.
+func (s *sender) noteStart(start, period time.Duration) {
 	if s.frames > 0 && start-s.lastStart < period {
 		// The two frames share a period unless one begins in between.
 		after := func(t time.Duration) int { return int(t%period*phases/period) + 1 }
@@ -81,7 +75,8 @@ func (s *sender) pace(start, period time.Duration) {
 	s.lastStart = start
 }
 
-// fresh is how many of its frames can have been new, at the phase that suits it best.
+// fresh returns how many of the frames can have been new, if each period of the
+// application brings one. It takes the phase of the periods that gives the most.
 func (s *sender) fresh() int {
 	stale, least := int32(0), int32(math.MaxInt32)
 	for _, change := range s.stale[:phases] {
@@ -94,7 +89,7 @@ func (s *sender) fresh() int {
 // delayWithRepeats is the link's mean delay, had each frame been sent often
 // enough to arrive with the target's probability.
 func (l *link) delayWithRepeats(target float64) time.Duration {
-	// A link that delivered nothing is taken to have come within half a frame of it.
+	// A link that delivered nothing is counted with half a frame, to keep the result finite.
 	ratio, sendings := max(l.delivered, 0.5)/l.frames, 1.0
 	if ratio < target {
 		sendings = math.Ceil(math.Log(1-target) / math.Log(1-ratio))

@@ -38,7 +38,7 @@ awk -v task="$SLURM_ARRAY_TASK_ID" '(NR - 1) %% %d == task' <"$dir/%s" |
 	sh -e >>"$dir/slurm-$SLURM_ARRAY_JOB_ID-$SLURM_ARRAY_TASK_ID.jsonl"
 `
 
-// quote makes one word of the shell.
+// quote escapes a word for the shell.
 func quote(word string) string {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-"
 	if word != "" && strings.Trim(word, plain) == "" {
@@ -49,7 +49,7 @@ func quote(word string) string {
 
 // HandOut writes one shell command for each job, which prints the job's line of
 // results. It returns the commands that run them all and then show the figures.
-// program is the path of cpssim. Like the traffic's, it must hold on every machine.
+// program is the path of cpssim. It and the traffic's path must be the same on every machine.
 func (s *Store) HandOut(jobs []Job, to Runner, program string) ([]string, error) {
 	dir, err := filepath.Abs(s.dir)
 	if err != nil {

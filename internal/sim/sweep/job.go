@@ -37,8 +37,8 @@ type Job struct {
 // A key is the same for jobs that must give the same result.
 type key [sha256.Size]byte
 
-// key is worked out afresh and never stored, so that it survives new settings.
-// Traffic counts by its content, and not by where it lay.
+// key hashes the job. It is never stored, so that a setting added later does not
+// orphan old results. Traffic counts by its content, and not by its path.
 func (j Job) key() key {
 	s := j.Settings
 	s.Trace, s.SUMO = "", ""

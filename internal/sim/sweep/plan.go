@@ -109,13 +109,13 @@ func (p *Plan) Cells() ([]Cell, error) {
 	}
 	grid := [][]string{{}}
 	for _, a := range p.Axes {
-		var finer [][]string
+		var extended [][]string
 		for _, values := range grid {
 			for _, v := range a.Values {
-				finer = append(finer, append(slices.Clone(values), v))
+				extended = append(extended, append(slices.Clone(values), v))
 			}
 		}
-		grid = finer
+		grid = extended
 	}
 	cells := make([]Cell, len(grid))
 	for i, values := range grid {
@@ -133,7 +133,7 @@ func (p *Plan) Cells() ([]Cell, error) {
 	return cells, nil
 }
 
-// job returns a cell's first job, and words that name the cell before a message.
+// job returns a cell's first job, and a prefix that names the cell in a message.
 func (p *Plan) job(values []string) (name string, job Job, err error) {
 	job = Job{Version: formatVersion, Settings: p.Base}
 	for i, a := range p.Axes {

@@ -18,16 +18,16 @@ func Cores(ctx context.Context, n uint16) (*errgroup.Group, context.Context) {
 	return group, ctx
 }
 
-// Run does the jobs on that many Cores, saves each result as it comes, and
-// tells finished, one call at a time. After a job fails it starts no more, and
-// lets those under way end.
+// Run does the jobs on that many Cores, and saves each result as it comes. It
+// calls finished after each, one call at a time. After a job fails it starts no
+// more, and lets those under way end.
 func (s *Store) Run(ctx context.Context, jobs []Job, cores uint16, finished func(done int)) error {
-	group, sound := Cores(ctx, cores)
+	group, unfailed := Cores(ctx, cores)
 	var mu sync.Mutex
 	done := 0
 	for _, j := range jobs {
 		group.Go(func() error {
-			if err := sound.Err(); err != nil {
+			if err := unfailed.Err(); err != nil {
 				return err
 			}
 			line, err := j.run(ctx)
@@ -36,7 +36,7 @@ func (s *Store) Run(ctx context.Context, jobs []Job, cores uint16, finished func
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			if err := s.take(line, true); err != nil {
+			if err := s.addLine(line, true); err != nil {
 				return fmt.Errorf("saving a result: %w", err)
 			}
 			done++

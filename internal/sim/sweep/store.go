@@ -83,7 +83,7 @@ func (s *Store) readFile(path string, keep bool) error {
 		if len(line) == 0 {
 			continue
 		}
-		if err := s.take(append(slices.Clone(line), '\n'), keep); errors.Is(err, errDamaged) {
+		if err := s.addLine(append(slices.Clone(line), '\n'), keep); errors.Is(err, errDamaged) {
 			s.damaged = append(s.damaged, fmt.Sprintf("%s:%d", path, n))
 		} else if err != nil {
 			return fmt.Errorf("%s:%d: %w", path, n, err)
@@ -95,8 +95,8 @@ func (s *Store) readFile(path string, keep bool) error {
 	return nil
 }
 
-// take notes a line of results. If it is new and keep is set, it saves it too.
-func (s *Store) take(line []byte, keep bool) error {
+// addLine notes a line of results. If it is new and keep is set, it saves it too.
+func (s *Store) addLine(line []byte, keep bool) error {
 	var r record
 	if err := json.Unmarshal(line, &r); r.Version > formatVersion {
 		return checkVersion(r.Version)

@@ -78,8 +78,8 @@ func (s *Store) Summarise(p Plan, cells []Cell) Summary {
 	return sum
 }
 
-// frame returns the columns that say what each row is.
-func (s Summary) frame() report.Table {
+// labelColumns returns the columns that say what each row is.
+func (s Summary) labelColumns() report.Table {
 	t := report.Table{append(append([]string{}, s.Varied...), "seeds")}
 	for _, r := range s.Rows {
 		t = append(t, append(append([]string{}, r.Values...), strconv.Itoa(r.Seeds)))
@@ -89,7 +89,7 @@ func (s Summary) frame() report.Table {
 
 // Brief returns the table for people.
 func (s Summary) Brief() report.Table {
-	t := s.frame()
+	t := s.labelColumns()
 	for _, c := range report.MainColumns() {
 		t[0] = append(t[0], c.Key)
 		for i, r := range s.Rows {
@@ -105,7 +105,7 @@ func (s Summary) Brief() report.Table {
 
 // Figures returns every mean and interval in a column of its own.
 func (s Summary) Figures() report.Table {
-	t := s.frame()
+	t := s.labelColumns()
 	for _, c := range report.AllColumns() {
 		t[0] = append(t[0], c.Key, c.Key+"_ci95")
 		for i, r := range s.Rows {

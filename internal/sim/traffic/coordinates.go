@@ -17,24 +17,16 @@ const (
 	LonLat    Coordinates = "lonlat" // as from sumo --fcd-output.geo
 )
 
-const (
-	// metresPerDegree is that of a great circle, near enough to tell units apart.
-	metresPerDegree = 111_195
-	// topSpeed is more than any vehicle's, in metres a second.
-	topSpeed = 200
-	// coarseDecimals is the most that would place a vehicle only to 100 m, in degrees.
-	coarseDecimals = 3
-	// maxReach bounds a map in degrees. There the plane is short by 0.3%.
-	maxReach unit.Metres = 500_000
-)
+// metresPerDegree is that of a great circle, near enough to tell units apart.
+const metresPerDegree = 111_195
 
-// A detective gathers evidence of a trace's units from its first steps.
-type detective struct {
+// A unitDetector gathers evidence of a trace's units from its first steps.
+type unitDetector struct {
 	previous       map[string]Vehicle
 	previousTime   float64
 	first          *Vehicle
 	spread         float64 // the farthest from the first position, in the file's units
-	moved, driven  float64 // the same legs in the file's units, and in metres by their speeds
+	moved, driven  float64 // the same moves in the file's units, and in metres by their speeds
 	fastest        float64 // in the file's units a second
 	outsideDegrees bool
 }
@@ -44,7 +36,7 @@ func apart(a, b Vehicle) float64 {
 	return math.Hypot(math.Remainder(float64(a.X-b.X), 360), float64(a.Y-b.Y))
 }
 
-func (d *detective) see(step Step) {
+func (d *unitDetector) observe(step Step) {
 	now := make(map[string]Vehicle, len(step.Vehicles))
 	elapsed := step.Time.Seconds() - d.previousTime
 	for _, v := range step.Vehicles {
@@ -67,10 +59,10 @@ func (d *detective) see(step Step) {
 
 func inDegrees(v Vehicle) bool { return math.Abs(float64(v.X)) <= 180 && math.Abs(float64(v.Y)) <= 90 }
 
-// proven returns the units where the numbers leave no doubt. That outranks the
+// proven returns the units where the numbers leave no doubt. That overrides the
 // header, since SUMO writes metres in spite of --fcd-output.geo when its
 // network has no projection.
-func (d *detective) proven() Coordinates {
+func (d *unitDetector) proven() Coordinates {
 	switch {
 	case d.outsideDegrees:
 		return Cartesian
@@ -83,7 +75,7 @@ func (d *detective) proven() Coordinates {
 }
 
 // likely returns the units that weaker evidence points to, if any.
-func (d *detective) likely(marked Coordinates, decimals int) Coordinates {
+func (d *unitDetector) likely(marked Coordinates, decimals int) Coordinates {
 	switch {
 	case marked != Detect:
 		return marked
@@ -126,8 +118,8 @@ func (p *plane) project(v *Vehicle) error {
 		d := c - p.origin[i]
 		east, north, chord = east+d*p.east[i], north+d*p.north[i], chord+d*d
 	}
-	if unit.Metres(math.Sqrt(chord)) > maxReach {
-		return fmt.Errorf("vehicle %q is past the limit of %g km from the trace's first position: cut out a smaller area", v.ID, maxReach/1000)
+	if unit.Metres(math.Sqrt(chord)) > maxExtent {
+		return fmt.Errorf("vehicle %q is past the limit of %g km from the trace's first position: cut out a smaller area", v.ID, maxExtent/1000)
 	}
 	v.X, v.Y = unit.Metres(east), unit.Metres(north)
 	return nil

@@ -12,9 +12,6 @@ import (
 	"time"
 )
 
-// maxDepth bounds the nesting of elements. SUMO writes three or four levels.
-const maxDepth = 16
-
 // An fcdParser reads SUMO's floating-car XML a step at a time, and leaves the
 // coordinates as they are written.
 type fcdParser struct {
@@ -24,8 +21,8 @@ type fcdParser struct {
 	line   int // where the latest token began
 	depth  int
 	rooted bool
-	roster roster
-	attrs  []xml.Attr // kept only for its room
+	idSet  idSet
+	attrs  []xml.Attr // reused, to save allocations
 
 	steps       int
 	first, last time.Duration
@@ -41,7 +38,7 @@ type rawStep struct {
 }
 
 func newFCDParser(name string, text io.Reader) *fcdParser {
-	p := &fcdParser{name: name, input: newTagLimiter(text), roster: roster{}, line: 1}
+	p := &fcdParser{name: name, input: newTagLimiter(text), idSet: idSet{}, line: 1}
 	p.xml = xml.NewDecoder(p.input)
 	// The text is UTF-8 by now, whatever it declares.
 	p.xml.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
@@ -58,7 +55,7 @@ func (p *fcdParser) locate() {
 // offset is how many bytes of XML have been read.
 func (p *fcdParser) offset() int64 { return p.xml.InputOffset() + p.input.skippedBytes }
 
-// next returns the next step, or io.EOF at the end of a sound trace.
+// next returns the next step, or io.EOF at the end of a valid trace.
 func (p *fcdParser) next() (rawStep, error) {
 	step, err := p.parse()
 	if err == nil || errors.Is(err, io.EOF) {
@@ -95,7 +92,7 @@ func (p *fcdParser) parse() (rawStep, error) {
 				err = p.root(name)
 			case name == "timestep" && p.depth == 2:
 				inStep = true
-				step.Vehicles, step.lines = make([]Vehicle, 0, len(p.roster)), make([]int, 0, len(p.roster))
+				step.Vehicles, step.lines = make([]Vehicle, 0, len(p.idSet)), make([]int, 0, len(p.idSet))
 				step.Time, err = p.timestep(t.Attr)
 			case name == "vehicle" && inStep && p.depth == 3:
 				err = p.vehicle(t.Attr, &step)
@@ -106,7 +103,7 @@ func (p *fcdParser) parse() (rawStep, error) {
 			if p.depth--; inStep && p.depth == 1 {
 				return step, nil
 			} else if inStep && p.depth == 2 {
-				err = p.plainVehicles(&step)
+				err = p.fastVehicles(&step)
 			}
 		}
 		if err != nil {
@@ -137,7 +134,8 @@ func (p *fcdParser) root(name string) error {
 	return nil
 }
 
-// explain words the decoder's error. It returns io.EOF only for a sound trace.
+// explain turns the decoder's error into one for the user. It returns io.EOF only
+// for a valid trace.
 func (p *fcdParser) explain(err error) error {
 	p.locate()
 	syntax, isSyntax := errors.AsType[*xml.SyntaxError](err)
@@ -164,7 +162,7 @@ func (p *fcdParser) explain(err error) error {
 }
 
 func (p *fcdParser) timestep(attrs []xml.Attr) (time.Duration, error) {
-	clear(p.roster)
+	clear(p.idSet)
 	for _, a := range attrs {
 		if a.Name.Local != "time" {
 			continue
@@ -225,5 +223,5 @@ func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
 	v.Heading = bearing(v.Heading)
 	p.anyVehicle = true
 	step.Vehicles, step.lines = append(step.Vehicles, v), append(step.lines, p.line)
-	return p.roster.admit(v)
+	return p.idSet.add(v)
 }

@@ -10,12 +10,9 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-// maxTagBytes bounds one tag, comment or run of text, which the XML decoder holds whole.
-const maxTagBytes = 1 << 20
-
 var gzipMagic = []byte{0x1f, 0x8b}
 
-// decode returns a trace's text as UTF-8. It goes by content, since names lie.
+// decode returns a trace's text as UTF-8. It detects gzip by content, not by name.
 func decode(r io.Reader) (io.Reader, error) {
 	in := bufio.NewReader(r)
 	if head, _ := in.Peek(len(gzipMagic)); bytes.Equal(head, gzipMagic) {
@@ -32,7 +29,7 @@ func decode(r io.Reader) (io.Reader, error) {
 type tagLimiter struct {
 	r    *bufio.Reader
 	left int
-	// These count what was read past the decoder.
+	// These count what the fast path read, which the decoder never saw.
 	skippedLines int
 	skippedBytes int64
 }
@@ -59,7 +56,7 @@ func (l *tagLimiter) buffered() []byte {
 	return text
 }
 
-// skip keeps n of the buffered bytes from the decoder.
+// skip drops n buffered bytes, which the decoder then never sees.
 func (l *tagLimiter) skip(n int) {
 	l.skippedLines += bytes.Count(l.buffered()[:n], []byte{'\n'})
 	l.skippedBytes += int64(n)

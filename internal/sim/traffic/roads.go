@@ -7,10 +7,6 @@ import (
 	"cpsd/unit"
 )
 
-const laneWidth unit.Metres = 3.2 // SUMO's default
-
-const lanesEachWay = 3
-
 // Road is a straight road from x = 0 to length, with three lanes each way.
 // perKm counts the vehicles of all six, whose speeds are 10% apart.
 func Road(length unit.Metres, perKm float64, speed unit.MetresPerSecond) Scene {
@@ -34,14 +30,7 @@ type roadSize struct {
 	speed  unit.MetresPerSecond
 }
 
-// The named roads hold about 40, 250 and 680 vehicles.
-var (
-	rural   = roadSize{3000, 13.3, 31}
-	highway = roadSize{3000, 83.3, 29}
-	jam     = roadSize{2000, 340, 6}
-)
-
-// Platoons is two files of n vehicles, "east.N" and "west.N", 15 m apart, that
+// Platoons is two columns of n vehicles, "east.N" and "west.N", 15 m apart, that
 // close at 70 m/s. Their leaders (N = 0) pass each other at the time meet.
 func Platoons(n int, meet time.Duration) Scene {
 	const speed, spacing, farEnough = 35, 15, 1e6

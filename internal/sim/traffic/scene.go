@@ -10,18 +10,6 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	sceneStep = 500 * time.Millisecond
-	// carLength is the least distance from one vehicle to the next.
-	carLength = 6.0
-	// acceleration is that with which a vehicle leaves a queue, in m/s².
-	acceleration = 2.0
-	// swayPeriod is the cycle, in seconds, in which a vehicle gains and loses
-	// ground on its lane, so that links are not frozen.
-	swayPeriod = 20.0
-	maxSway    = 3.0 // metres
-)
-
 // A Scene is built-in traffic: straight lanes, each with its own speed and no
 // overtaking. Scenes are joined with append. The roads are full from the start,
 // and vehicles come and go without end, each under a new id.
@@ -91,7 +79,7 @@ func (p *player) Next() (Step, error) {
 	step := Step{Time: p.now}
 	for _, f := range p.flows {
 		if p.now >= f.Start {
-			step.Vehicles = f.place(step.Vehicles, p.now.Seconds())
+			step.Vehicles = f.appendVehicles(step.Vehicles, p.now.Seconds())
 		}
 	}
 	p.now += sceneStep
@@ -115,7 +103,8 @@ type car struct {
 	entry, phase float64
 }
 
-// slack is the mean room between vehicles, which chance and sway share out.
+// slack is the mean free distance between vehicles. Half of it is random, and
+// sway uses the rest.
 func (f *flow) slack() float64 {
 	if f.Count > 0 {
 		return 0
@@ -123,7 +112,7 @@ func (f *flow) slack() float64 {
 	return max(0, float64(f.Spacing)-carLength)
 }
 
-func (f *flow) place(vehicles []Vehicle, now float64) []Vehicle {
+func (f *flow) appendVehicles(vehicles []Vehicle, now float64) []Vehicle {
 	for f.due <= now && (f.Count == 0 || f.entered < f.Count) {
 		f.cars = append(f.cars, car{f.Name + "." + strconv.Itoa(f.entered), f.due, 2 * math.Pi * f.random.Float64()})
 		f.entered++
@@ -135,17 +124,17 @@ func (f *flow) place(vehicles []Vehicle, now float64) []Vehicle {
 		}
 		f.cars = f.cars[1:]
 	}
-	const pace = 2 * math.Pi / swayPeriod
-	sway := min(maxSway, f.slack()/4, float64(f.Speed)/pace/2)
+	const angularSpeed = 2 * math.Pi / swayPeriod
+	sway := min(maxSway, f.slack()/4, float64(f.Speed)/angularSpeed/2)
 	east, north := math.Sincos(f.Heading.Radians())
 	for _, c := range f.cars {
 		distance, speed := f.along(now - c.entry)
-		sin, cos := math.Sincos(pace*now + c.phase)
+		sin, cos := math.Sincos(angularSpeed*now + c.phase)
 		distance += sway * sin
 		vehicles = append(vehicles, Vehicle{
 			ID: c.id,
 			X:  f.X + unit.Metres(east*distance), Y: f.Y + unit.Metres(north*distance),
-			Speed: unit.MetresPerSecond(speed + sway*pace*cos), HasSpeed: true,
+			Speed: unit.MetresPerSecond(speed + sway*angularSpeed*cos), HasSpeed: true,
 			Heading: f.Heading, HasHeading: true,
 		})
 	}

@@ -10,9 +10,6 @@ import (
 	"cpsd/unit"
 )
 
-// sceneLength is how long a built-in road lasts unless a duration is given.
-const sceneLength = time.Minute
-
 // A Spec names a source. The zero Spec is the built-in highway. Its tags make
 // it a set of flags when it is embedded in a kong command.
 type Spec struct {
@@ -86,7 +83,7 @@ func (s Spec) scene() (Scene, error) {
 	case "jam":
 		return Road(sized(jam)), nil
 	case "crossing":
-		length, perKm, speed := sized(roadSize{2000, 80, 14})
+		length, perKm, speed := sized(crossing)
 		if 2*perKm*float64(length)/1000 > MaxVehicles {
 			return nil, fmt.Errorf("the crossing would pass the limit of %d vehicles: shorten it", MaxVehicles)
 		}

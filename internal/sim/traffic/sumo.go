@@ -16,20 +16,9 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-const (
-	// sumoPatience is how long SUMO may take over one answer, the first of which
-	// waits for it to load a network.
-	sumoPatience = 10 * time.Minute
-	// exitPatience is how long it is given to finish its own output files.
-	exitPatience = 10 * time.Second
-	dialInterval = 20 * time.Millisecond
-	// lastWordsBytes is how much of its standard error is kept for a message.
-	lastWordsBytes = 2048
-)
-
 // A sumo is a Source that owns a SUMO process.
 type sumo struct {
-	*live
+	*traciClient
 	config string
 	socket net.Conn
 	stop   context.CancelFunc
@@ -41,7 +30,7 @@ type tail []byte
 
 func (t *tail) Write(p []byte) (int, error) {
 	*t = append(*t, p...)
-	*t = (*t)[max(0, len(*t)-lastWordsBytes):]
+	*t = (*t)[max(0, len(*t)-stderrBytes):]
 	return len(p), nil
 }
 
@@ -94,34 +83,34 @@ func startSUMO(ctx context.Context, config string) (Source, error) {
 	if err := s.dial(ctx, port); err != nil {
 		return nil, s.fail(err)
 	}
-	if s.live, err = follow(s.socket); err != nil {
+	if s.traciClient, err = newTraCIClient(s.socket); err != nil {
 		return nil, s.fail(err)
 	}
 	return s, nil
 }
 
 func (s *sumo) dial(ctx context.Context, port int) error {
-	giveUp := time.After(sumoPatience)
+	giveUp := time.After(answerTimeout)
 	for {
 		select {
 		case <-s.exited:
 			return errors.New("SUMO ended before it could be reached")
 		case <-giveUp:
-			return fmt.Errorf("SUMO did not open port %d within %v", port, sumoPatience)
+			return fmt.Errorf("SUMO did not open port %d within %v", port, answerTimeout)
 		case <-time.After(dialInterval):
 		}
 		if conn, err := new(net.Dialer).DialContext(ctx, "tcp4", "127.0.0.1:"+strconv.Itoa(port)); err == nil {
 			s.socket = conn
-			return conn.SetDeadline(time.Now().Add(sumoPatience))
+			return conn.SetDeadline(time.Now().Add(answerTimeout))
 		}
 	}
 }
 
 func (s *sumo) Next() (Step, error) {
-	if err := s.socket.SetDeadline(time.Now().Add(sumoPatience)); err != nil {
+	if err := s.socket.SetDeadline(time.Now().Add(answerTimeout)); err != nil {
 		return Step{}, s.fail(err)
 	}
-	step, err := s.live.Next()
+	step, err := s.traciClient.Next()
 	if err != nil && !errors.Is(err, io.EOF) {
 		return Step{}, s.fail(err)
 	}
@@ -139,12 +128,12 @@ func (s *sumo) fail(err error) error {
 
 // Close asks SUMO to finish, and kills it if it does not.
 func (s *sumo) Close() error {
-	if s.socket != nil && s.socket.SetDeadline(time.Now().Add(exitPatience)) == nil {
+	if s.socket != nil && s.socket.SetDeadline(time.Now().Add(exitTimeout)) == nil {
 		request{}.command(cmdClose, nil).exchange(s.socket)
 		_ = s.socket.Close() // nothing is left to send
 		select {
 		case <-s.exited:
-		case <-time.After(exitPatience):
+		case <-time.After(exitTimeout):
 		}
 	}
 	s.stop()

@@ -124,7 +124,7 @@ func conversation() []byte {
 }
 
 func replay(answers []byte) ([]Step, error) {
-	l, err := follow(struct {
+	l, err := newTraCIClient(struct {
 		io.Reader
 		io.Writer
 	}{bytes.NewReader(answers), io.Discard})
@@ -134,7 +134,7 @@ func replay(answers []byte) ([]Step, error) {
 	return drain(&replayed{l})
 }
 
-type replayed struct{ *live }
+type replayed struct{ *traciClient }
 
 func (replayed) Close() error { return nil }
 

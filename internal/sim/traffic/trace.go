@@ -8,15 +8,6 @@ import (
 	"time"
 )
 
-// The most that is read ahead to tell a trace's units.
-const (
-	lookaheadSteps    = 100_000
-	lookaheadVehicles = 20_000
-)
-
-// checkBytes is how much XML is checked beyond what a run needs: a few seconds' work.
-const checkBytes = 64 << 20
-
 // A trace is a Source that reads floating-car data.
 type trace struct {
 	io.Closer
@@ -101,7 +92,7 @@ func readTrace(name string, r io.Reader, units Coordinates) (*trace, error) {
 }
 
 func (t *trace) detect() error {
-	var d detective
+	var d unitDetector
 	vehicles, firstLine := 0, 0
 	for busy := 0; t.units == Detect && len(t.ahead) < lookaheadSteps && (busy < 2 || vehicles < lookaheadVehicles); {
 		step, err := t.parser.next()
@@ -117,7 +108,7 @@ func (t *trace) detect() error {
 		}
 		t.ahead = append(t.ahead, step)
 		vehicles += len(step.Vehicles)
-		d.see(step.Step)
+		d.observe(step.Step)
 		t.units = d.proven()
 	}
 	if t.units == Detect && (vehicles > 0 || t.parser.marked != Detect) {

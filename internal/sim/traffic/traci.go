@@ -37,9 +37,6 @@ const (
 	oldestAPI = 18
 )
 
-// maxMessageBytes holds the ids of MaxVehicles.
-const maxMessageBytes = 32 << 20
-
 // A request is a TraCI message being built: a length, then commands.
 type request []byte
 
@@ -85,7 +82,7 @@ var (
 	errHungUp  = errors.New("SUMO closed the connection")
 )
 
-// hungUp keeps a lost connection from passing for the end of the traffic.
+// hungUp replaces io.EOF, so that a lost connection is not taken for the end of the traffic.
 func hungUp(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return errHungUp
@@ -93,7 +90,7 @@ func hungUp(err error) error {
 	return err
 }
 
-// A refusal is SUMO's own word on a command that failed.
+// A refusal is SUMO's message about a command that failed.
 type refusal string
 
 func (r refusal) Error() string { return fmt.Sprintf("SUMO refused a command: %.200q", string(r)) }
@@ -104,8 +101,8 @@ type reply struct {
 	err  error
 }
 
-func (r *reply) expect(sound bool) {
-	if !sound && r.err == nil {
+func (r *reply) expect(ok bool) {
+	if !ok && r.err == nil {
 		r.err = errGarbled
 	}
 }
@@ -150,7 +147,7 @@ func (r *reply) open(id byte) {
 }
 
 // status reads the result that begins each answer. SUMO writes its length in
-// one byte even where that overflows, so the description's own length rules.
+// one byte even where that overflows, so the description's own length is used.
 func (r *reply) status(id byte) {
 	r.byte()
 	r.expect(r.byte() == id)

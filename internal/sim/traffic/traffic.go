@@ -1,4 +1,4 @@
-// Package traffic owns where the simulator's vehicles are: SUMO floating-car
+// Package traffic owns the positions of the simulator's vehicles: SUMO floating-car
 // files, a live SUMO over TraCI, and roads of its own. Each is a stream of
 // steps in metres, between which the simulator interpolates.
 package traffic
@@ -10,19 +10,6 @@ import (
 	"time"
 
 	"cpsd/unit"
-)
-
-// The limits of any source. Past them it is refused.
-const (
-	// MaxVehicles is the most at one time: the city scenario seventy times over.
-	MaxVehicles = 100_000
-	// MaxStep is the longest time between steps. Over more, a straight line
-	// says nothing of where a vehicle drove.
-	MaxStep = time.Minute
-	// maxIDBytes bounds the names of vehicles.
-	maxIDBytes = 256
-	// maxCoordinate admits any map projection of the Earth.
-	maxCoordinate = 1e8
 )
 
 // A Vehicle is one vehicle at one step.
@@ -54,10 +41,10 @@ type Source interface {
 
 var errCrowded = fmt.Errorf("a step has more vehicles than the limit of %d: cut out a smaller area", MaxVehicles)
 
-// A roster checks the vehicles of one step as they arrive.
-type roster map[string]struct{}
+// An idSet checks the vehicles of one step as they arrive.
+type idSet map[string]struct{}
 
-func (r roster) admit(v Vehicle) error {
+func (r idSet) add(v Vehicle) error {
 	_, twice := r[v.ID]
 	switch {
 	case v.ID == "":

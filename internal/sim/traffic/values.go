@@ -11,9 +11,6 @@ import (
 	"cpsd/unit"
 )
 
-// maxSeconds admits Unix times, and keeps the difference of two within a time.Duration.
-const maxSeconds = 4e9
-
 // bearing brings an angle between 0 and 360.
 func bearing(d unit.Degrees) unit.Degrees {
 	if d >= 0 && d < 360 {

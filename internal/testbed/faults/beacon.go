@@ -2,7 +2,7 @@ package faults
 
 import "encoding/binary"
 
-// Places and sizes in a beacon, from docs/beacons.md.
+// Offsets and sizes in bytes, from the manual's format of a beacon.
 const (
 	stampAt       = 2
 	latitudeAt    = 18

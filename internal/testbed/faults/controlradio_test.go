@@ -23,7 +23,7 @@ func TestControlRadioCarriesTheBeaconsAndItsLossSilences(t *testing.T) {
 	nodes := bed.Start(
 		testbed.Spec{Path: testbed.At(0), Fixed: true, SecondRadio: true, Settings: settings},
 		testbed.Spec{Path: testbed.At(30), Fixed: true, SecondRadio: true, Settings: settings})
-	a, b := car{nodes[0], nodes[0].Talk(load)}, car{nodes[1], nodes[1].Talk(load)}
+	a, b := car{nodes[0], nodes[0].StartLoad(load)}, car{nodes[1], nodes[1].StartLoad(load)}
 
 	// The link is measured only if beacons and data are known to be of one node.
 	bed.Await(30*time.Second, "a link that meets its target", func() bool { return b.Status().Links.Met == 1 })

@@ -11,20 +11,22 @@ import (
 	"cpsd/unit"
 )
 
+// scatterMetres is how far from the centre a made-up vehicle may be.
 const scatterMetres = 100
 
-// A Crowd makes up vehicles, each heard of once. They are the costliest kind:
-// well formed, on time, close by, moving, and with claims on slots.
+// A Crowd makes up beacons, each of vehicles never seen before. They cost a
+// receiver as much as any can: they are well formed, on time, close by and moving,
+// and they claim slots.
 type Crowd struct {
 	// Made counts the vehicles so far.
 	Made int
 
 	header, record []byte
-	chance         *rand.Rand
+	random         *rand.Rand
 }
 
-// NewCrowd returns a crowd around a place, whose beacons suit nodes of the given configuration.
-func NewCrowd(cfg cps.Config, place cps.Position) (*Crowd, error) {
+// NewCrowd returns a crowd around a position, whose beacons suit nodes of the given configuration.
+func NewCrowd(cfg cps.Config, centre cps.Position) (*Crowd, error) {
 	model, err := cps.NewNode(cfg)
 	if err != nil {
 		return nil, err
@@ -33,7 +35,7 @@ func NewCrowd(cfg cps.Config, place cps.Position) (*Crowd, error) {
 	second := unit.Slot(time.Second / cfg.Slot)
 	for slot := second; slot < 6*second; slot++ {
 		if now := slot.Start(cfg.Slot); slot%(second/10) == 0 {
-			model.Locate(cps.Fix{At: now, Position: place, Speed: 2, HasSpeed: true, HasTrack: true})
+			model.Locate(cps.Fix{At: now, Position: centre, Speed: 2, HasSpeed: true, HasTrack: true})
 			model.Offered(now, 1500)
 		}
 		if beacon, due := model.Advance(slot); due {
@@ -41,13 +43,13 @@ func NewCrowd(cfg cps.Config, place cps.Position) (*Crowd, error) {
 		}
 	}
 	length := binary.BigEndian.Uint16(last[recordsAt+1:])
-	return &Crowd{header: last[:recordsAt+1], record: last[recordsAt+sectionBytes:][:length], chance: rand.New(rand.NewPCG(1, 1))}, nil
+	return &Crowd{header: last[:recordsAt+1], record: last[recordsAt+sectionBytes:][:length], random: rand.New(rand.NewPCG(1, 1))}, nil
 }
 
 // Frame returns the Ethernet frame of a new sender's beacon, handed over at a
 // time, which relays so many more new vehicles.
 func (c *Crowd) Frame(at unit.Instant, relayed int) []byte {
-	scatter := func(stepsPerMetre int) int { return (c.chance.IntN(2*scatterMetres) - scatterMetres) * stepsPerMetre }
+	scatter := func(stepsPerMetre int) int { return (c.random.IntN(2*scatterMetres) - scatterMetres) * stepsPerMetre }
 	beacon := binary.BigEndian.AppendUint16(slices.Clone(c.header), uint16((1+relayed)*len(c.record)))
 	binary.BigEndian.PutUint64(beacon[stampAt:], uint64(at.Time().UnixMicro()))
 	binary.BigEndian.PutUint32(beacon[latitudeAt:], binary.BigEndian.Uint32(beacon[latitudeAt:])+uint32(scatter(90)))

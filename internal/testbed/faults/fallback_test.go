@@ -18,7 +18,7 @@ func TestWithTheFallbackMessagesGoOnThroughATunnel(t *testing.T) {
 	nodes := bed.Start(
 		testbed.Spec{Path: testbed.At(0), Settings: testbed.Settings{"frequency": frequency, "fallback": "csma", "position.coast": "1s"}},
 		testbed.Spec{Path: testbed.At(10), Fixed: true, Settings: testbed.Settings{"frequency": frequency}})
-	a, b := car{nodes[0], nodes[0].Talk(load)}, car{nodes[1], nodes[1].Talk(load)}
+	a, b := car{nodes[0], nodes[0].StartLoad(load)}, car{nodes[1], nodes[1].StartLoad(load)}
 	bed.AwaitSending(nodes...)
 
 	a.GPS.Steer(func(f *testbed.Fix) { f.Lost = true })

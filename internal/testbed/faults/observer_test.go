@@ -26,8 +26,8 @@ import (
 
 const (
 	slot = 2500 * time.Microsecond
-	// frameSlots is the length of the frame in which claims repeat.
-	frameSlots = 800
+	// cycleSlots is the length of the cycle in which claims repeat.
+	cycleSlots = 800
 )
 
 // A handover is a data frame, as the driver got it.
@@ -127,10 +127,10 @@ func (o *observer) strays() (strays []string, frames int) {
 		}
 		if frames++; !slices.ContainsFunc(o.offsets, func(offset time.Duration) bool {
 			at := h.at.Add(offset)
-			return slices.Contains(o.claims[h.beacons-1], int(at.Slot(slot)%frameSlots)) && at.Add(h.airtime).Slot(slot) == at.Slot(slot)
+			return slices.Contains(o.claims[h.beacons-1], int(at.Slot(slot)%cycleSlots)) && at.Add(h.airtime).Slot(slot) == at.Slot(slot)
 		}) {
 			in := h.at.Slot(slot)
-			strays = append(strays, fmt.Sprintf("%v into slot %d, with claims on %v", h.at.Sub(in.Start(slot)), in%frameSlots, o.claims[h.beacons-1]))
+			strays = append(strays, fmt.Sprintf("%v into slot %d, with claims on %v", h.at.Sub(in.Start(slot)), in%cycleSlots, o.claims[h.beacons-1]))
 		}
 	}
 	return strays, frames

@@ -41,7 +41,7 @@ var origin = cps.Position{Lat: 78, Lon: 180}
 // A car is a node with its application, whose socket stays open through every fault.
 type car struct {
 	*testbed.Node
-	app *loadgen.Talker
+	app *loadgen.Generator
 }
 
 // isWell says that the car sends, and is not coasting.
@@ -90,7 +90,7 @@ func newWorld(t *testing.T) *world {
 		testbed.Spec{Path: circle, Settings: settings})
 	w.Bed = bed
 	for i, c := range []*car{&w.witness, &w.third, &w.victim} {
-		*c = car{nodes[i], nodes[i].Talk(load)}
+		*c = car{nodes[i], nodes[i].StartLoad(load)}
 	}
 	w.AwaitSending(nodes...)
 	w.awaitTraffic(30 * time.Second)
@@ -116,9 +116,9 @@ func (w *world) cars() []car { return []car{w.witness, w.third, w.victim} }
 // heardSince returns a count of the frames that one car's application makes from
 // now on, and another's hears.
 func heardSince(from, to car) func() int {
-	first, seen, count := len(from.app.Log().Sent), len(to.app.Log().Heard), 0
+	first, seen, count := len(from.app.Log().Sent), len(to.app.Log().Received), 0
 	return func() int {
-		heard := to.app.Log().Heard
+		heard := to.app.Log().Received
 		for _, h := range heard[seen:] {
 			if h.From == from.IP.Addr() && h.Number >= first {
 				count++

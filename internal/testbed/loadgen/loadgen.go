@@ -1,5 +1,5 @@
 // Package loadgen owns the application of the demo and the tests: it
-// broadcasts numbered UDP datagrams at random times, and notes those it hears.
+// broadcasts numbered UDP datagrams at random times, and logs those it receives.
 // It knows nothing of cpsd.
 package loadgen
 
@@ -30,23 +30,23 @@ type Load struct {
 	Bytes int
 }
 
-// A Log is all that a talker has done.
+// A Log is all that a generator has done.
 type Log struct {
 	// Sent holds when each frame was made, whatever became of it.
-	Sent  []unit.Instant
-	Heard []Heard
+	Sent     []unit.Instant
+	Received []Reception
 }
 
-// Heard is one frame received.
-type Heard struct {
+// A Reception is one frame received.
+type Reception struct {
 	From netip.Addr
 	// Number is its index in the sender's Log.Sent.
 	Number int
 	At     unit.Instant
 }
 
-// A Talker sends and receives until it is closed.
-type Talker struct {
+// A Generator sends and receives until it is closed.
+type Generator struct {
 	conn    *net.UDPConn
 	stop    chan struct{}
 	running sync.WaitGroup
@@ -55,14 +55,14 @@ type Talker struct {
 	log Log
 }
 
-// Start starts a talker with an IPv4 address of this host's, which broadcasts
+// Start starts a generator with an IPv4 address of this host's, which broadcasts
 // to that address's network.
-func Start(self netip.Prefix, load Load) (*Talker, error) {
+func Start(self netip.Prefix, load Load) (*Generator, error) {
 	conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: port})
 	if err != nil {
 		return nil, err
 	}
-	t := &Talker{conn: conn, stop: make(chan struct{})}
+	t := &Generator{conn: conn, stop: make(chan struct{})}
 	t.running.Go(func() { t.receive(self.Addr()) })
 	if load.Period > 0 {
 		all := self.Addr().As4()
@@ -73,21 +73,21 @@ func Start(self netip.Prefix, load Load) (*Talker, error) {
 }
 
 // Log returns what has happened so far.
-func (t *Talker) Log() Log {
+func (t *Generator) Log() Log {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.log // both lists only grow
 }
 
-// Close stops the talker. It may be called again.
-func (t *Talker) Close() {
+// Close stops the generator. It may be called again.
+func (t *Generator) Close() {
 	if t.conn.Close() == nil {
 		close(t.stop)
 	}
 	t.running.Wait()
 }
 
-func (t *Talker) send(to netip.AddrPort, load Load) {
+func (t *Generator) send(to netip.AddrPort, load Load) {
 	datagram := make([]byte, load.Bytes-headers)
 	next := time.Now().Add(rand.N(load.Period))
 	for timer := time.NewTimer(time.Until(next)); ; timer.Reset(time.Until(next)) {
@@ -105,7 +105,7 @@ func (t *Talker) send(to netip.AddrPort, load Load) {
 	}
 }
 
-func (t *Talker) receive(self netip.Addr) {
+func (t *Generator) receive(self netip.Addr) {
 	var number [4]byte
 	for {
 		n, from, err := t.conn.ReadFromUDPAddrPort(number[:])
@@ -116,7 +116,7 @@ func (t *Talker) receive(self netip.Addr) {
 			continue
 		}
 		t.mu.Lock()
-		t.log.Heard = append(t.log.Heard, Heard{from.Addr(), int(binary.BigEndian.Uint32(number[:])), unit.InstantOf(time.Now())})
+		t.log.Received = append(t.log.Received, Reception{from.Addr(), int(binary.BigEndian.Uint32(number[:])), unit.InstantOf(time.Now())})
 		t.mu.Unlock()
 	}
 }

@@ -34,7 +34,7 @@ func (p Point) Distance(q Point) unit.Metres {
 // Config describes a medium.
 type Config struct {
 	Channel channel.Params
-	// Width is that of every radio's channel, which hwsim does not tell.
+	// Width is that of every radio's channel, which hwsim does not report.
 	Width unit.MHz
 	// Stretch multiplies airtime and the waits before it.
 	Stretch int

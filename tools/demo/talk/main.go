@@ -24,17 +24,17 @@ func main() {
 	every := flag.Duration("report", time.Second, "time between reports")
 	flag.Parse()
 
-	talker, err := loadgen.Start(self, load)
+	generator, err := loadgen.Start(self, load)
 	if err != nil {
 		log.Fatal(err)
 	}
-	var told loadgen.Log
+	var printed loadgen.Log
 	for range time.Tick(*every) {
-		all := talker.Log()
-		news := loadgen.Log{Sent: all.Sent[len(told.Sent):], Heard: all.Heard[len(told.Heard):]}
+		all := generator.Log()
+		news := loadgen.Log{Sent: all.Sent[len(printed.Sent):], Received: all.Received[len(printed.Received):]}
 		if err := json.NewEncoder(os.Stdout).Encode(news); err != nil {
 			log.Fatal(err)
 		}
-		told = all
+		printed = all
 	}
 }

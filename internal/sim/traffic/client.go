@@ -11,24 +11,18 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// finestStep is as often as a vehicle takes a fix: finer steps of SUMO's are passed over.
-	finestStep = 100 * time.Millisecond
-	// vehiclesPerRequest keeps each message far below its limit.
-	vehiclesPerRequest = 1000
-	// invalidDouble is TraCI's value for what a vehicle off the road does not have.
-	invalidDouble = -1 << 30
-)
+// invalidDouble is TraCI's value for the position of a vehicle that is off the road.
+const invalidDouble = -1 << 30
 
-// A live follows a simulation over TraCI. Its times are those of the states
+// A traciClient follows a simulation over TraCI. Its times are those of the states
 // read, as in a floating-car file: SUMO's clock is then one step further on.
-type live struct {
-	conn         io.ReadWriter
-	tick, stride time.Duration // SUMO's step, and ours
-	begin, next  time.Duration
+type traciClient struct {
+	conn           io.ReadWriter
+	sumoStep, step time.Duration // SUMO's step, and ours
+	begin, next    time.Duration
 	// end is the configuration's, or negative. SUMO ignores it under TraCI.
 	end        time.Duration
-	roster     roster
+	idSet      idSet
 	anyVehicle bool
 	drained    bool
 }
@@ -41,7 +35,7 @@ func (r *reply) seconds(variable byte) time.Duration {
 	return time.Duration(math.Round(s*1e3)) * time.Millisecond
 }
 
-func follow(conn io.ReadWriter) (*live, error) {
+func newTraCIClient(conn io.ReadWriter) (*traciClient, error) {
 	r := request{}.command(cmdVersion, nil).exchange(conn)
 	r.status(cmdVersion)
 	r.open(cmdVersion)
@@ -51,16 +45,16 @@ func follow(conn io.ReadWriter) (*live, error) {
 		return nil, fmt.Errorf("%.40q is too old: install SUMO 1.0 or later", name)
 	}
 
-	l := &live{conn: conn, roster: roster{}}
+	l := &traciClient{conn: conn, idSet: idSet{}}
 	r = request{}.get(cmdGetSim, varTime, "").get(cmdGetSim, varStep, "").exchange(conn)
-	l.begin, l.tick = r.seconds(varTime), r.seconds(varStep)
-	if r.expect(l.tick > 0); r.err != nil {
+	l.begin, l.sumoStep = r.seconds(varTime), r.seconds(varStep)
+	if r.expect(l.sumoStep > 0); r.err != nil {
 		return nil, r.err
 	}
-	if err := checkStep(0, l.tick); err != nil {
+	if err := checkStep(0, l.sumoStep); err != nil {
 		return nil, err
 	}
-	l.next, l.stride = l.begin, (finestStep + l.tick - 1).Truncate(l.tick)
+	l.next, l.step = l.begin, (finestStep + l.sumoStep - 1).Truncate(l.sumoStep)
 
 	r = request{}.get(cmdGetSim, varEnd, "").exchange(conn)
 	l.end = r.seconds(varEnd)
@@ -71,14 +65,14 @@ func follow(conn io.ReadWriter) (*live, error) {
 	return l, r.err
 }
 
-func (l *live) Length() time.Duration {
+func (l *traciClient) Length() time.Duration {
 	if l.end <= l.begin {
 		return 0
 	}
-	return (l.end - l.begin - 1).Truncate(l.stride)
+	return (l.end - l.begin - 1).Truncate(l.step)
 }
 
-func (l *live) Next() (Step, error) {
+func (l *traciClient) Next() (Step, error) {
 	if l.drained || l.end >= 0 && l.next >= l.end {
 		if !l.anyVehicle {
 			return Step{}, errors.New("no vehicle drove in the simulation: check its routes, begin and end")
@@ -86,7 +80,7 @@ func (l *live) Next() (Step, error) {
 		return Step{}, io.EOF
 	}
 	// A step must end its message: SUMO answers it only after the rest.
-	r := request{}.stepTo((l.next + l.tick).Seconds()).exchange(l.conn)
+	r := request{}.stepTo((l.next + l.sumoStep).Seconds()).exchange(l.conn)
 	if r.status(cmdStep); r.err != nil {
 		return Step{}, r.err
 	}
@@ -95,8 +89,8 @@ func (l *live) Next() (Step, error) {
 		return Step{}, err
 	}
 	step := Step{Time: l.next - l.begin, Vehicles: make([]Vehicle, 0, len(ids))}
-	l.next += l.stride
-	clear(l.roster)
+	l.next += l.step
+	clear(l.idSet)
 	for batch := range slices.Chunk(ids, vehiclesPerRequest) {
 		if err := l.locate(batch, &step); err != nil {
 			return Step{}, err
@@ -106,7 +100,7 @@ func (l *live) Next() (Step, error) {
 }
 
 // present lists the vehicles, and notes when no more are to come.
-func (l *live) present() ([]string, error) {
+func (l *traciClient) present() ([]string, error) {
 	r := request{}.get(cmdGetSim, varExpected, "").get(cmdGetVehicle, varIDList, "").exchange(l.conn)
 	l.drained = r.value(cmdGetSim, varExpected, typeInt).int() == 0 && l.end < 0
 	n := r.value(cmdGetVehicle, varIDList, typeStrings).int()
@@ -120,7 +114,7 @@ func (l *live) present() ([]string, error) {
 	return ids, r.err
 }
 
-func (l *live) locate(ids []string, step *Step) error {
+func (l *traciClient) locate(ids []string, step *Step) error {
 	var q request
 	for _, id := range ids {
 		for _, variable := range []byte{varPosition, varSpeed, varAngle} {
@@ -140,7 +134,7 @@ func (l *live) locate(ids []string, step *Step) error {
 		if v.X == invalidDouble {
 			continue
 		}
-		if err := l.roster.admit(v); err != nil {
+		if err := l.idSet.add(v); err != nil {
 			return err
 		}
 		step.Vehicles, l.anyVehicle = append(step.Vehicles, v), true

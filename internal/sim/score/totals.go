@@ -7,29 +7,25 @@ import (
 	"cpsd/unit"
 )
 
-const passingSpeed unit.MetresPerSecond = 10
-
-const minBinFrames = 200
-
 type tally struct{ frames, delivered float64 }
 
 func (t *tally) add(o tally)   { t.frames, t.delivered = t.frames+o.frames, t.delivered+o.delivered }
 func (t tally) ratio() float64 { return Ratio(t.delivered, t.frames) }
 
-// A ledger holds the sums over one span of time.
-type ledger struct {
+// totals holds the sums over one span of time.
+type totals struct {
 	steady, passing             []tally // by distance
 	sent                        float64
 	airtime, controlAirtime     time.Duration
 	vehicleSeconds, linkSeconds float64
 }
 
-func newLedger(longest unit.Metres) ledger {
+func newTotals(longest unit.Metres) totals {
 	bins := int(math.Ceil(float64(longest / BinWidth)))
-	return ledger{steady: make([]tally, bins), passing: make([]tally, bins)}
+	return totals{steady: make([]tally, bins), passing: make([]tally, bins)}
 }
 
-func (l *ledger) frame(control bool, airtime time.Duration) {
+func (l *totals) addFrame(control bool, airtime time.Duration) {
 	l.airtime += airtime
 	if control {
 		l.controlAirtime += airtime
@@ -38,7 +34,7 @@ func (l *ledger) frame(control bool, airtime time.Duration) {
 	}
 }
 
-func (l *ledger) arrival(d unit.Metres, passing bool, chance float64) {
+func (l *totals) addArrival(d unit.Metres, passing bool, chance float64) {
 	bins := l.steady
 	if passing {
 		bins = l.passing
@@ -46,7 +42,7 @@ func (l *ledger) arrival(d unit.Metres, passing bool, chance float64) {
 	bins[int(d/BinWidth)].add(tally{1, chance})
 }
 
-func (l *ledger) total() (all tally) {
+func (l *totals) total() (all tally) {
 	for i := range l.steady {
 		all.add(l.steady[i])
 		all.add(l.passing[i])
@@ -54,7 +50,7 @@ func (l *ledger) total() (all tally) {
 	return all
 }
 
-func (l *ledger) interval(from time.Duration) Interval {
+func (l *totals) interval(from time.Duration) Interval {
 	worst := 1.0
 	for _, bins := range [][]tally{l.steady, l.passing} {
 		for _, bin := range bins {

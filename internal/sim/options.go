@@ -13,16 +13,16 @@ import (
 
 // Options connect a run to its caller. Each may be left out.
 type Options struct {
-	// Source takes the place of the traffic that the settings name. The caller closes it.
+	// Source replaces the traffic that the settings name. The caller closes it.
 	Source traffic.Source
 	// AirLog gets a line of CSV for each frame on the data channel.
 	AirLog io.Writer
-	// Progress is told now and then how much has been simulated. The total is
+	// Progress is called now and then with how much has been simulated. The total is
 	// zero if it is not known.
 	Progress func(done, total time.Duration)
-	// Frame is told of each frame that starts on the data channel.
+	// Frame is called for each frame that starts on the data channel.
 	Frame func(Transmission)
-	// Look is shown the road at time 0, and then once in each LookEvery.
+	// Look is called with all vehicles at time 0, and then once in each LookEvery.
 	Look      func(now time.Duration, vehicles []Vehicle)
 	LookEvery time.Duration
 }
@@ -31,7 +31,7 @@ type Options struct {
 type Transmission struct {
 	Start, End time.Duration
 	Vehicle    string
-	// X and Y are the sender's true place.
+	// X and Y are the sender's true position.
 	X, Y    unit.Metres
 	Control bool
 }
@@ -41,7 +41,7 @@ type Vehicle struct {
 	ID      string
 	Address cps.Address
 	Group   Group
-	// X and Y are its true place.
+	// X and Y are its true position.
 	X, Y unit.Metres
 	// Node is nil unless it runs CPS. Ask it for its region or links, and change nothing.
 	Node *cps.Node

@@ -10,9 +10,9 @@ import (
 // reads that form, several times as fast as encoding/xml, and leaves all else,
 // and every fault of syntax, to that package.
 
-// plainVehicles reads on while the buffer holds whole vehicles in SUMO's form.
+// fastVehicles reads on while the buffer holds whole vehicles in SUMO's form.
 // Call it only after an end tag: elsewhere the decoder may have read ahead.
-func (p *fcdParser) plainVehicles(step *rawStep) error {
+func (p *fcdParser) fastVehicles(step *rawStep) error {
 	for {
 		text := p.input.buffered()
 		rest := bytes.TrimLeft(text, " \t\n")
@@ -21,7 +21,7 @@ func (p *fcdParser) plainVehicles(step *rawStep) error {
 			return nil
 		}
 		var plain bool
-		if p.attrs, plain = plainAttributes(string(rest[:end+1]), p.attrs[:0]); !plain {
+		if p.attrs, plain = fastAttributes(string(rest[:end+1]), p.attrs[:0]); !plain {
 			return nil
 		}
 		p.input.skip(len(text) - len(rest) + end + 1)
@@ -32,9 +32,9 @@ func (p *fcdParser) plainVehicles(step *rawStep) error {
 	}
 }
 
-// plainAttributes appends those of <vehicle name="value" …/>, if the tag has
+// fastAttributes appends those of <vehicle name="value" …/>, if the tag has
 // just that form, in ASCII and without entities.
-func plainAttributes(tag string, attrs []xml.Attr) ([]xml.Attr, bool) {
+func fastAttributes(tag string, attrs []xml.Attr) ([]xml.Attr, bool) {
 	rest, found := strings.CutPrefix(tag, "<vehicle")
 	for found && rest != "/>" {
 		var name, value string
@@ -45,7 +45,7 @@ func plainAttributes(tag string, attrs []xml.Attr) ([]xml.Attr, bool) {
 		if rest, found = strings.CutPrefix(rest, `="`); !found || name == "" {
 			return attrs, false
 		}
-		value, rest = leading(rest, standsForItself)
+		value, rest = leading(rest, isLiteral)
 		rest, found = strings.CutPrefix(rest, `"`)
 		attrs = append(attrs, xml.Attr{Name: xml.Name{Local: name}, Value: value})
 	}
@@ -62,4 +62,4 @@ func leading(s string, belongs func(byte) bool) (head, rest string) {
 
 func isLetter(b byte) bool { return 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' }
 
-func standsForItself(b byte) bool { return ' ' <= b && b <= '~' && b != '"' && b != '&' && b != '<' }
+func isLiteral(b byte) bool { return ' ' <= b && b <= '~' && b != '"' && b != '&' && b != '<' }

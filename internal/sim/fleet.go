@@ -9,7 +9,7 @@ import (
 	"cpsd/internal/sim/mac"
 )
 
-// A member is a vehicle's part in a run.
+// A member is a vehicle's group and MAC.
 type member struct {
 	group   Group
 	station mac.Station
@@ -27,10 +27,10 @@ func (s Settings) share(g Group) float64 {
 }
 
 func (s Settings) drawGroup(rng *rand.Rand) Group {
-	switch lot := rng.Float64(); {
-	case lot < s.PlainShare:
+	switch draw := rng.Float64(); {
+	case draw < s.PlainShare:
 		return Unscheduled
-	case lot < s.PlainShare+s.OtherShare:
+	case draw < s.PlainShare+s.OtherShare:
 		return Other
 	}
 	return Usual
@@ -48,7 +48,7 @@ func (r *run) join(v *world.Vehicle) {
 	group := r.drawGroup(rng)
 	host := &mac.Host{
 		Env: &r.env, Vehicle: v, Requirement: r.core(group).Requirement,
-		ClockAhead: moment(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
+		ClockAhead: randomTime(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
 	}
 	if r.shadows != nil {
 		r.shadows.Update(v)
@@ -90,7 +90,7 @@ func (r *run) leave(v *world.Vehicle) {
 func (r *run) startApplication(v *world.Vehicle, rng *rand.Rand) {
 	m, period := r.members[v.Index], r.env.Period
 	periodic := r.Timing == Periodic || r.Timing == Suited && r.gated(m.group)
-	begins, phase := r.world.Now(), moment(rng, period)
+	begins, phase := r.world.Now(), randomTime(rng, period)
 	var offer func()
 	offer = func() {
 		if v.Gone {
@@ -98,14 +98,14 @@ func (r *run) startApplication(v *world.Vehicle, rng *rand.Rand) {
 		}
 		m.station.Offer()
 		if begins += period; !periodic {
-			phase = moment(rng, period)
+			phase = randomTime(rng, period)
 		}
 		r.world.At(begins+phase, offer)
 	}
 	r.world.At(begins+phase, offer)
 }
 
-// moment draws a whole number of microseconds below limit.
-func moment(rng *rand.Rand, limit time.Duration) time.Duration {
+// randomTime draws a whole number of microseconds below limit.
+func randomTime(rng *rand.Rand, limit time.Duration) time.Duration {
 	return time.Duration(rng.Float64() * float64(limit)).Truncate(time.Microsecond)
 }

@@ -15,7 +15,7 @@ import (
 	"cpsd/internal/testbed"
 )
 
-// The rig is tested without cpsd, so that a fault in one is not taken for the other's.
+// The bed is tested without cpsd, so that a fault in one is not taken for the other's.
 
 func joinOCB(n *testbed.Node) {
 	n.Run("sh", "-ec", "iw wlan0 set type ocb; ip link set wlan0 up; iw wlan0 ocb join 5900 10MHz; ip address add "+n.IP.String()+" dev wlan0")

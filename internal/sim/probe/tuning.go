@@ -1,0 +1,22 @@
+package probe
+
+import (
+	"time"
+
+	"cpsd/unit"
+)
+
+const (
+	// sampleSize is the most nodes that are inspected. Derived: the bits of a
+	// sampleSet. Listing the tables of all nodes would take as long as the run.
+	sampleSize = 64
+	// longestWindow is the longest window of a link report that is checked. Tuned:
+	// every sender's frames are kept in memory for this long.
+	longestWindow = time.Minute
+)
+
+// The points at which Correlation is reported.
+var (
+	distances = [...]unit.Metres{10, 20, 30, 50, 100, 200, 400}
+	lags      = [...]int{1, 2, 3, 5, 10} // seconds
+)

@@ -1,0 +1,35 @@
+package score
+
+import (
+	"time"
+
+	"cpsd/unit"
+)
+
+// These define the figures, and are stated with them in the manual. Changing one
+// changes the meaning of a result, and so its version.
+const (
+	// BinWidth is that of the bins of distance, in metres.
+	BinWidth = 25
+	// passingSpeed is the relative speed above which a pair counts as passing.
+	passingSpeed unit.MetresPerSecond = 10
+	// minBinFrames is the fewest frames with which a bin counts for WorstBin.
+	minBinFrames = 200
+	// minLinkFrames is the fewest frames with which a link is scored.
+	minLinkFrames = 10
+	// minStay is how long a vehicle must be scored for its rate to count.
+	minStay = 10 * time.Second
+)
+
+// These trade a figure's precision against time and memory. Tuned.
+const (
+	// linkCountPeriod is how often the links are counted, for DeliveredHz.
+	linkCountPeriod = 125 * time.Millisecond
+	// phases is how many phases of the application's period are tried for FreshShare.
+	phases = 400
+	// droppedBits leaves a histogram's bucket 11 bits of a float64's mantissa:
+	// within 0.05% of its values, and exact for whole numbers up to 4096.
+	droppedBits = 52 - 11
+	// leastValue is the least that a histogram tells from zero.
+	leastValue = 1.0 / (1 << 14)
+)
