@@ -1,41 +1,34 @@
 package motion
 
-// The variances that the motion across the lane gains in a second.
-const (
-	asideWalk = 0.04 // m²
-	swayWalk  = 0.06 // (m/s)², where a measured track gives away each turn
-	looseWalk = 1    // (m/s)², where only the positions do
-)
-
-// across is the linear Kalman filter of the motion across the lane, of which
-// the driver model says nothing.
+// across is a linear Kalman filter of the motion across the lane. The driver
+// model covers only the motion along it.
 type across struct {
-	aside, sway            float64 // m and m/s to the left
-	asideVar, swayVar, cov float64
+	lateral, lateralSpeed            float64 // m and m/s to the left
+	lateralVar, lateralSpeedVar, cov float64
 }
 
-// advance moves on by dt seconds, in which the sway's variance grows by walk a second.
-func (a *across) advance(dt, walk float64) {
-	a.aside += a.sway * dt
-	a.asideVar += dt * (asideWalk + 2*a.cov + dt*(a.swayVar+walk*dt/3))
-	a.cov += dt * (a.swayVar + walk*dt/2)
-	a.swayVar += dt * walk
+// advance moves on by dt seconds, and adds noise a second to the lateral speed's variance.
+func (a *across) advance(dt, noise float64) {
+	a.lateral += a.lateralSpeed * dt
+	a.lateralVar += dt * (lateralNoise + 2*a.cov + dt*(a.lateralSpeedVar+noise*dt/3))
+	a.cov += dt * (a.lateralSpeedVar + noise*dt/2)
+	a.lateralSpeedVar += dt * noise
 }
 
-func (a *across) observeAside(value, variance float64) {
-	miss, total := value-a.aside, a.asideVar+variance
-	a.aside += miss * a.asideVar / total
-	a.sway += miss * a.cov / total
-	a.swayVar -= a.cov * a.cov / total
+func (a *across) observePosition(value, variance float64) {
+	innovation, total := value-a.lateral, a.lateralVar+variance
+	a.lateral += innovation * a.lateralVar / total
+	a.lateralSpeed += innovation * a.cov / total
+	a.lateralSpeedVar -= a.cov * a.cov / total
 	a.cov *= variance / total
-	a.asideVar *= variance / total
+	a.lateralVar *= variance / total
 }
 
-func (a *across) observeSway(value, variance float64) {
-	miss, total := value-a.sway, a.swayVar+variance
-	a.sway += miss * a.swayVar / total
-	a.aside += miss * a.cov / total
-	a.asideVar -= a.cov * a.cov / total
+func (a *across) observeSpeed(value, variance float64) {
+	innovation, total := value-a.lateralSpeed, a.lateralSpeedVar+variance
+	a.lateralSpeed += innovation * a.lateralSpeedVar / total
+	a.lateral += innovation * a.cov / total
+	a.lateralVar -= a.cov * a.cov / total
 	a.cov *= variance / total
-	a.swayVar *= variance / total
+	a.lateralSpeedVar *= variance / total
 }

@@ -6,60 +6,37 @@ import (
 	"cpsd/unit"
 )
 
-// The components of the state along the lane. The distance comes last, so that
-// its sigma points move nothing else and need not be driven.
+// The components of the state along the lane. The distance comes last: its
+// sigma points then change no other component, so advance can skip them.
 const (
-	iSpeed   = iota // m/s
-	iSurplus        // m/s² that the model does not explain, such as braking for a red light
-	iDesired        // driver.desired
-	iHeadway        // driver.headway
-	iEager          // driver.eager
-	iDist           // m from the filter's position
+	iSpeed    = iota // m/s
+	iResidual        // m/s² that the model does not explain, such as braking for a red light
+	iDesired         // driver.desired
+	iHeadway         // driver.headway
+	iAccel           // driver.accel
+	iDist            // m from the filter's position
 	dims
-)
-
-// The noise of the model. These values, and those across the lane, are rounded
-// from a search for the least error on SUMO's highway, jam and city together.
-var (
-	// walk is the variance that each component gains in a second.
-	walk = vector{iSpeed: 0.03, iSurplus: 0.4, iDesired: 1, iHeadway: 0.01, iEager: 0.01, iDist: 0.03}
-	// prior is the variance among drivers.
-	prior = vector{iSurplus: 0.3, iDesired: 10, iHeadway: 0.1, iEager: 0.25}
-)
-
-const (
-	// horizon is how many seconds ahead the model says more than a straight line does.
-	horizon = 4
-	// longestStep is in seconds: about a driver's time to react.
-	longestStep = 1.4
-	// surplusLife is the time in seconds over which an unexplained acceleration fades.
-	surplusLife = 1.5
-	// leadTrust is the weight of a leader, whose lane is a guess and whose news is old.
-	leadTrust = 0.3
-	// townSpeed is the speed in m/s at which the model has half its weight. Slow
-	// vehicles answer to signals and junctions that it cannot see: by itself it
-	// would have every parked car, and each at a red light, drive off.
-	townSpeed = 12
 )
 
 type vector [dims]float64
 
-// drive moves a state on by dt seconds.
+// drive moves a state on by dt seconds: by the driver model up to the horizon,
+// and at a constant speed after it.
 func (x *vector) drive(dt float64, lead Leader) {
-	d := driver{desired: max(x[iDesired], walkingPace), headway: max(x[iHeadway], 0.3), eager: max(x[iEager], 0.4)}
+	d := driver{desired: max(x[iDesired], walkingPace), headway: max(x[iHeadway], sigmaMinHeadway), accel: max(x[iAccel], sigmaMinAccel)}
 	modelled := min(dt, horizon)
-	steps := int(modelled/longestStep) + 1
+	steps := int(modelled/maxStep) + 1
 	h := modelled / float64(steps)
-	fade := decay(h / (2 * surplusLife))
-	v, surplus := x[iSpeed], x[iSurplus]
+	fade := decay(h / (2 * residualLife))
+	v, residual := x[iSpeed], x[iResidual]
 	for range steps {
-		accel := surplus * fade
+		accel := residual * fade
 		if v > 0 {
 			model := d.free(v)
 			if lead.Gap > 0 {
-				model += leadTrust * (d.acc(v, model, lead) - model)
+				model += leaderWeight * (d.acc(v, model, lead) - model)
 			}
-			accel += model * v / (v + townSpeed)
+			accel += model * v / (v + halfWeightSpeed)
 		}
 		next, moving := v+accel*h, h
 		if v*next < 0 && accel < 0 {
@@ -70,10 +47,10 @@ func (x *vector) drive(dt float64, lead Leader) {
 			lead.Gap = max(lead.Gap+unit.Metres(float64(lead.Speed)*h-moved), standingGap/2)
 		}
 		x[iDist] += moved
-		v, surplus = next, surplus*fade*fade
+		v, residual = next, residual*fade*fade
 	}
 	x[iDist] += v * (dt - modelled)
-	x[iSpeed], x[iSurplus] = v, surplus
+	x[iSpeed], x[iResidual] = v, residual
 }
 
 // along is the unscented Kalman filter of the motion along the lane.
@@ -87,8 +64,8 @@ type triangle [dims * (dims + 1) / 2]float64
 
 func cell(row, col int) int { return row*(row+1)/2 + col }
 
-// root returns the columns of the Cholesky factor.
-func (t *triangle) root() (cols [dims]vector) {
+// cholesky returns the columns of the Cholesky factor.
+func (t *triangle) cholesky() (cols [dims]vector) {
 	for j := range dims {
 		var scale float64
 		for i := j; i < dims; i++ {
@@ -113,7 +90,7 @@ func (t *triangle) root() (cols [dims]vector) {
 // the central point, so that it is what Filter.Predict said it would be.
 func (a *along) advance(dt float64, lead Leader) {
 	const spread, weight = 1.7320508075688772, 1. / 6
-	cols, start := a.cov.root(), a.mean
+	cols, start := a.cov.cholesky(), a.mean
 	a.mean.drive(dt, lead)
 	a.cov = triangle{}
 	a.cov[cell(iDist, iDist)] = cols[iDist][iDist] * cols[iDist][iDist]
@@ -135,26 +112,27 @@ func (a *along) advance(dt float64, lead Leader) {
 			}
 		}
 	}
-	a.diffuse(dt)
+	a.addNoise(dt)
 }
 
-// diffuse adds dt seconds of the random walks.
-func (a *along) diffuse(dt float64) {
-	for i := iDesired; i <= iEager; i++ {
-		// A parameter that nothing reveals, as the headway on a free road, stays plausible.
-		if variance := &a.cov[cell(i, i)]; *variance < prior[i] {
-			*variance += walk[i] * dt
+// addNoise adds dt seconds of process noise to the covariance.
+func (a *along) addNoise(dt float64) {
+	for i := iDesired; i <= iAccel; i++ {
+		// Stop at the variance among drivers. A parameter that cannot be observed,
+		// such as the headway on a free road, would else grow without limit.
+		if variance := &a.cov[cell(i, i)]; *variance < driverVariance[i] {
+			*variance += alongNoise[i] * dt
 		}
 	}
-	// The surplus's walk spreads to the speed within the step, and the speed's to the distance.
-	q, h := walk[iSurplus], min(dt, surplusLife)
-	speed := (walk[iSpeed] + q*h*h/3) * dt
-	a.cov[cell(iSurplus, iSurplus)] += q * h
-	a.cov[cell(iSurplus, iSpeed)] += q * h * h / 2
+	// The residual's noise spreads to the speed within the step, and the speed's to the distance.
+	q, h := alongNoise[iResidual], min(dt, residualLife)
+	speed := (alongNoise[iSpeed] + q*h*h/3) * dt
+	a.cov[cell(iResidual, iResidual)] += q * h
+	a.cov[cell(iResidual, iSpeed)] += q * h * h / 2
 	a.cov[cell(iSpeed, iSpeed)] += speed
 	a.cov[cell(iDist, iSpeed)] += speed * dt / 2
-	a.cov[cell(iDist, iSurplus)] += q * h * h * dt / 6
-	a.cov[cell(iDist, iDist)] += speed*dt*dt/3 + walk[iDist]*dt
+	a.cov[cell(iDist, iResidual)] += q * h * h * dt / 6
+	a.cov[cell(iDist, iDist)] += speed*dt*dt/3 + alongNoise[iDist]*dt
 }
 
 // observe takes a measurement of one component.
@@ -163,11 +141,11 @@ func (a *along) observe(of int, value, variance float64) {
 	for i := range dims {
 		with[i] = a.cov[cell(max(i, of), min(i, of))]
 	}
-	miss, trust := value-a.mean[of], 1/(with[of]+variance)
+	innovation, precision := value-a.mean[of], 1/(with[of]+variance)
 	k := 0
 	for i := range dims {
-		gain := with[i] * trust
-		a.mean[i] += gain * miss
+		gain := with[i] * precision
+		a.mean[i] += gain * innovation
 		for c := 0; c <= i; c++ {
 			a.cov[k] -= gain * with[c]
 			k++
@@ -175,11 +153,11 @@ func (a *along) observe(of int, value, variance float64) {
 	}
 }
 
-// bound keeps the parameters to those of real drivers.
-func (a *along) bound() {
+// clamp keeps the learnt parameters within their limits.
+func (a *along) clamp() {
 	m := &a.mean
-	m[iSurplus] = min(max(m[iSurplus], -hardest), hardest)
-	m[iDesired] = min(max(m[iDesired], walkingPace), topSpeed)
-	m[iHeadway] = min(max(m[iHeadway], 0.5), 3)
-	m[iEager] = min(max(m[iEager], 0.5), 4)
+	m[iResidual] = min(max(m[iResidual], -maxBraking), maxBraking)
+	m[iDesired] = min(max(m[iDesired], walkingPace), maxSpeed)
+	m[iHeadway] = min(max(m[iHeadway], minHeadway), maxHeadway)
+	m[iAccel] = min(max(m[iAccel], minAccel), maxAccel)
 }

@@ -2,48 +2,41 @@ package motion
 
 import "math"
 
-// The parameters that all drivers share, from Treiber and Kesting's Traffic
-// Flow Dynamics. The acceleration exponent δ is 4.
-const (
-	standingGap = 2    // s0, m
-	comfortable = 1.5  // b, m/s²
-	coolness    = 0.99 // c
-	hardest     = 9    // m/s²: what tyres can brake
-)
-
-// A driver holds the parameters of the IDM/ACC model that the filter learns.
+// A driver holds those parameters of the IDM/ACC model that the filter learns.
+// The methods are the equations of the paper's section IV-B.
 type driver struct {
 	desired float64 // v0, m/s
 	headway float64 // T, s
-	eager   float64 // a, m/s²
+	accel   float64 // a, m/s²
 }
 
-// free is the paper's a_free, with v0/v above the desired speed.
+// free is the paper's a_free, the acceleration on a free road, with δ = 4. Above
+// the desired speed it uses v0/v, where the paper misprints v/v0.
 func (d driver) free(v float64) float64 {
 	if v <= d.desired {
 		x := v / d.desired
-		return d.eager * (1 - x*x*x*x)
+		return d.accel * (1 - x*x*x*x)
 	}
-	return -comfortable * (1 - power(d.desired/v, 4*d.eager/comfortable))
+	return -comfortBraking * (1 - power(d.desired/v, 4*d.accel/comfortBraking))
 }
 
 // iidm is the paper's a_IIDM: the improved intelligent driver model.
 func (d driver) iidm(gap, v, leadSpeed, free float64) float64 {
-	wanted := standingGap + max(0, v*d.headway+v*(v-leadSpeed)/(2*math.Sqrt(d.eager*comfortable)))
+	wanted := standingGap + max(0, v*d.headway+v*(v-leadSpeed)/(2*math.Sqrt(d.accel*comfortBraking)))
 	z := wanted / gap
 	switch {
 	case z >= 1:
-		return min(free, 0) + d.eager*(1-z*z)
+		return min(free, 0) + d.accel*(1-z*z)
 	case free <= 0:
 		return free
 	}
-	return free * (1 - power(z, 2*d.eager/free))
+	return free * (1 - power(z, 2*d.accel/free))
 }
 
-// cah is the paper's a_CAH: the most that avoids a crash if the leader keeps
-// its acceleration.
+// cah is the paper's a_CAH: the highest acceleration that avoids a crash if the
+// leader keeps its own.
 func (d driver) cah(gap, v, leadSpeed, leadAccel float64) float64 {
-	accel := min(leadAccel, d.eager)
+	accel := min(leadAccel, d.accel)
 	if room := leadSpeed*leadSpeed - 2*gap*accel; room > 0 && leadSpeed*(v-leadSpeed) <= -2*gap*accel {
 		return v * v * accel / room
 	}
@@ -61,7 +54,7 @@ func (d driver) acc(v, free float64, lead Leader) float64 {
 	if iidm >= cah {
 		return iidm
 	}
-	return max((1-coolness)*iidm+coolness*(cah+comfortable*tanh((iidm-cah)/comfortable)), -hardest)
+	return max((1-coolness)*iidm+coolness*(cah+comfortBraking*tanh((iidm-cah)/comfortBraking)), -maxBraking)
 }
 
 // power returns x to the k within 0.02, for x in (0, 1] and k ≥ 1, much faster

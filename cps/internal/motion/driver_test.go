@@ -6,7 +6,7 @@ import (
 )
 
 func TestACC(t *testing.T) {
-	d := driver{desired: 30, headway: 1, eager: 1}
+	d := driver{desired: 30, headway: 1, accel: 1}
 	for _, c := range []struct {
 		name        string
 		speed, want float64
@@ -19,7 +19,7 @@ func TestACC(t *testing.T) {
 		{"at twice that gap", 15, 0.9375 * (1 - math.Pow(0.5, 2/0.9375)), Leader{Gap: 34, Speed: 15}},
 		{"cut up, where plain IDM brakes at 3 m/s²", 20, -0.03 + 0.99*1.5*math.Tanh(-2), Leader{Gap: 11, Speed: 20}},
 		{"standing in a queue", 0, 0, Leader{Gap: 2}},
-		{"about to crash", 30, -hardest, Leader{Gap: 0.01}},
+		{"about to crash", 30, -maxBraking, Leader{Gap: 0.01}},
 	} {
 		if got := d.acc(c.speed, d.free(c.speed), c.lead); !(math.Abs(got-c.want) < 0.01) {
 			t.Errorf("%s: %.3f m/s², want %.3f", c.name, got, c.want)

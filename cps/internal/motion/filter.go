@@ -6,24 +6,6 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// topSpeed is in m/s: above any train's.
-	topSpeed = 150
-	// stale is the silence in seconds after which a track is worth nothing.
-	stale = 10
-	// leastError is in metres. It keeps the covariance regular under exact positions.
-	leastError = 0.05
-	// speedVar is in (m/s)² on each axis: a receiver's Doppler is good to 0.2 m/s.
-	speedVar = 0.04
-	// unknownSpeedVar is in (m/s)², for a vehicle of which only a position is known.
-	unknownSpeedVar = 20 * 20
-)
-
-// ReportError is the PosError with which to take a neighbour's report. Its
-// sender has filtered it, so most of its error is that of the report before,
-// and averaging the two would only add lag.
-const ReportError unit.Metres = 0.3
-
 // A Measurement is a vehicle's own fix, or a neighbour's report.
 type Measurement struct {
 	At  unit.Instant
@@ -36,14 +18,14 @@ type Measurement struct {
 	HasSpeed, HasTrack bool
 }
 
-func (m *Measurement) sound() bool {
+func (m *Measurement) valid() bool {
 	finite := func(x float64) bool { return math.Abs(x) < 1e9 }
 	return finite(m.Pos.X) && finite(m.Pos.Y) && finite(float64(m.PosError)) &&
-		(!m.HasSpeed || m.Speed >= 0 && m.Speed <= topSpeed) && (!m.HasTrack || finite(float64(m.Track)))
+		(!m.HasSpeed || m.Speed >= 0 && m.Speed <= maxSpeed) && (!m.HasTrack || finite(float64(m.Track)))
 }
 
 func (m *Measurement) variance() float64 {
-	e := max(float64(m.PosError), leastError)
+	e := max(float64(m.PosError), minPosError)
 	return e * e
 }
 
@@ -54,8 +36,8 @@ func (m *Measurement) heading() Vec {
 
 // A Filter tracks one vehicle. The zero value has seen nothing yet.
 //
-// It works in a frame that turns with the vehicle, where the driver model acts
-// along one axis only and the two axes can be filtered apart.
+// Its axes turn with the vehicle, one along the lane and one across it. The
+// driver model then acts on one axis only, and each axis has its own filter.
 type Filter struct {
 	at      unit.Instant
 	pos     Vec
@@ -79,36 +61,36 @@ func (f *Filter) Predict(t unit.Instant, lead Leader) State {
 	} else {
 		x[iDist] = x[iSpeed] * dt
 	}
-	sway := f.heading.left().Scale(f.across.sway)
+	lateralSpeed := f.heading.left().Scale(f.across.lateralSpeed)
 	return State{
 		At:  t,
-		Pos: f.pos.Add(f.heading.Scale(x[iDist])).Add(sway.Scale(dt)),
-		Vel: f.heading.Scale(x[iSpeed]).Add(sway),
+		Pos: f.pos.Add(f.heading.Scale(x[iDist])).Add(lateralSpeed.Scale(dt)),
+		Vel: f.heading.Scale(x[iSpeed]).Add(lateralSpeed),
 	}
 }
 
 // Measure takes a measurement. It rejects, and is not changed by, one that is
 // not finite, is no newer than the last, or lies where the vehicle cannot have
 // got to. To accept such a jump, Reset first. After 10 s with nothing taken,
-// the track starts afresh wherever the vehicle is.
+// the filter starts afresh wherever the vehicle is.
 func (f *Filter) Measure(m Measurement, lead Leader) bool {
 	dt := seconds(f.at, m.At)
 	switch {
-	case !m.sound():
+	case !m.valid():
 		return false
-	case f.heading == Vec{} || dt > stale:
+	case f.heading == Vec{} || dt > maxTrackAge:
 		f.start(&m)
 		return true
-	case dt <= 0 || !f.reaches(&m, dt):
+	case dt <= 0 || !f.canReach(&m, dt):
 		return false
 	}
 	f.at = m.At
 	f.along.advance(dt, lead)
 	if m.HasSpeed && m.HasTrack {
-		f.across.advance(dt, swayWalk)
+		f.across.advance(dt, lateralSpeedNoise)
 		f.observeVelocity(float64(m.Speed), m.heading())
 	} else {
-		f.across.advance(dt, looseWalk)
+		f.across.advance(dt, lateralSpeedNoiseNoTrack)
 		if m.HasSpeed {
 			f.observeSpeed(float64(m.Speed))
 		}
@@ -127,20 +109,19 @@ func (f *Filter) start(m *Measurement) {
 	case m.HasSpeed:
 		variance = speedVar + float64(m.Speed*m.Speed)
 	}
-	f.along.mean = vector{iSpeed: speed, iDesired: speed, iHeadway: 1, iEager: 0.7}
-	for i, v := range prior {
+	f.along.mean = vector{iSpeed: speed, iDesired: speed, iHeadway: firstHeadway, iAccel: firstAccel}
+	for i, v := range driverVariance {
 		f.along.cov[cell(i, i)] = v
 	}
 	f.along.cov[cell(iSpeed, iSpeed)], f.along.cov[cell(iDist, iDist)] = variance, m.variance()
-	f.across = across{asideVar: m.variance(), swayVar: variance}
-	f.along.bound()
+	f.across = across{lateralVar: m.variance(), lateralSpeedVar: variance}
+	f.along.clamp()
 }
 
-// reaches says whether any driving could explain a measurement.
-func (f *Filter) reaches(m *Measurement, dt float64) bool {
-	const slack = 10 // m: a receiver's position steps as satellites come and go
+// canReach says whether any driving could explain a measurement.
+func (f *Filter) canReach(m *Measurement, dt float64) bool {
 	speed := f.along.mean[iSpeed]
 	variance := m.variance() + f.along.cov[cell(iDist, iDist)] + f.along.cov[cell(iSpeed, iSpeed)]*dt*dt
-	limit := slack + 6*math.Sqrt(variance) + 2*math.Abs(speed)*dt + hardest*dt*dt/2
+	limit := jumpSlack + jumpDeviations*math.Sqrt(variance) + 2*math.Abs(speed)*dt + maxBraking*dt*dt/2
 	return m.Pos.Sub(f.pos.Add(f.heading.Scale(speed*dt))).Len2() <= limit*limit
 }

@@ -78,7 +78,7 @@ func TestLeaderAtRestSlowsThePrediction(t *testing.T) {
 }
 
 func TestDesiredSpeedIsLearnt(t *testing.T) {
-	want := driver{desired: 30, eager: 1}
+	want := driver{desired: 30, accel: 1}
 	f := following(steer(15, func(_, v float64) (float64, float64) { return want.free(v), 0 }), 600)
 	if got := f.along.mean[iDesired]; math.Abs(got-want.desired) > 1.5 {
 		t.Errorf("the desired speed is %.1f m/s, want %g", got, want.desired)
@@ -130,13 +130,13 @@ func TestNoInputBreaksTheFilter(t *testing.T) {
 		in := func(name string, low, high float64) float64 { return rapid.Float64Range(low, high).Draw(t, name) }
 		for range 100 {
 			at += unit.Instant(in("step", 0, 11e9))
-			lead := Leader{unit.Metres(in("gap", 0, sight)), unit.MetresPerSecond(in("lead speed", 0, topSpeed)), in("accel", -9, 9)}
+			lead := Leader{unit.Metres(in("gap", 0, maxLeaderDistance)), unit.MetresPerSecond(in("lead speed", 0, maxSpeed)), in("accel", -9, 9)}
 			f.Measure(Measurement{
 				At: at, Pos: f.Predict(at, lead).Pos.Add(Vec{in("east", -50, 50), in("north", -50, 50)}), PosError: unit.Metres(in("error", 0, 20)),
-				Speed: unit.MetresPerSecond(in("speed", 0, topSpeed)), HasSpeed: rapid.Bool().Draw(t, "has speed"),
+				Speed: unit.MetresPerSecond(in("speed", 0, maxSpeed)), HasSpeed: rapid.Bool().Draw(t, "has speed"),
 				Track: unit.Degrees(in("track", 0, 360)), HasTrack: rapid.Bool().Draw(t, "has track"),
 			}, lead)
-			if s := f.Predict(at.Add(3*time.Second), lead); !(s.Vel.Len() < 2*topSpeed && s.Pos.Len() < 1e6) {
+			if s := f.Predict(at.Add(3*time.Second), lead); !(s.Vel.Len() < 2*maxSpeed && s.Pos.Len() < 1e6) {
 				t.Fatalf("predicts %+v", s)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"cpsd/unit"
 )
 
-// A Vec is a place in metres or a velocity in metres a second. X is east and Y north.
+// A Vec is a position in metres or a velocity in metres a second. X is east and Y north.
 type Vec struct{ X, Y float64 }
 
 // Add returns v + u.
@@ -33,13 +33,13 @@ func (v Vec) Len2() float64 { return v.Dot(v) }
 // left returns v turned a quarter anticlockwise.
 func (v Vec) left() Vec { return Vec{-v.Y, v.X} }
 
-// A State is a vehicle's place and velocity at an instant.
+// A State is a vehicle's position and velocity at an instant.
 type State struct {
 	At       unit.Instant
 	Pos, Vel Vec
 }
 
-// PosAt returns the place at t, along a straight line.
+// PosAt returns the position at t, along a straight line.
 func (s State) PosAt(t unit.Instant) Vec { return s.Pos.Add(s.Vel.Scale(seconds(s.At, t))) }
 
 func seconds(from, to unit.Instant) float64 { return float64(to-from) * 1e-9 }

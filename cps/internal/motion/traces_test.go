@@ -81,7 +81,7 @@ func legsBetween(from, to traffic.Step) map[string]State {
 func nearestLeader(self State, others []traffic.Vehicle, legs map[string]State, rng *rand.Rand) (nearest Leader) {
 	for _, v := range others {
 		other, ok := legs[v.ID]
-		if !ok || other.Pos.Sub(self.Pos).Len() > sight {
+		if !ok || other.Pos.Sub(self.Pos).Len() > maxLeaderDistance {
 			continue
 		}
 		other.Pos = other.Pos.Add(noise(rng, 1))

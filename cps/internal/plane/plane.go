@@ -10,19 +10,19 @@ import (
 	"cpsd/unit"
 )
 
-// WGS 84.
+// The ellipsoid of WGS 84: its radius at the equator, and its eccentricity squared.
 const (
 	equatorMetres = 6378137.0
 	eccentricity2 = 6.69437999014e-3
 )
 
-// MaxLatitude keeps the map away from the poles, where east has no meaning.
+// MaxLatitude is the limit of a plane's positions. At the poles, east has no meaning.
 const MaxLatitude unit.Degrees = 89
 
 // A Plane maps between the ellipsoid and metres.
 type Plane struct {
 	lat, lon unit.Degrees
-	// east and north are metres to the degree.
+	// east and north are the metres in a degree.
 	east, north float64
 }
 
@@ -35,11 +35,11 @@ func Valid(lat, lon unit.Degrees) bool {
 func At(lat, lon unit.Degrees) Plane {
 	sin, cos := math.Sincos(lat.Radians())
 	w := 1 - eccentricity2*sin*sin
-	across := equatorMetres / math.Sqrt(w) * math.Pi / 180
-	return Plane{lat: lat, lon: lon, east: across * cos, north: across * (1 - eccentricity2) / w}
+	primeVertical := equatorMetres / math.Sqrt(w) * math.Pi / 180
+	return Plane{lat: lat, lon: lon, east: primeVertical * cos, north: primeVertical * (1 - eccentricity2) / w}
 }
 
-// Place returns where a position lies on the plane.
+// Place converts a latitude and longitude to metres from the origin.
 func (p *Plane) Place(lat, lon unit.Degrees) motion.Vec {
 	return motion.Vec{X: float64(wrap(lon-p.lon)) * p.east, Y: float64(lat-p.lat) * p.north}
 }

@@ -1,7 +1,7 @@
-// Package radio owns what a node believes about the air: the paper's function f
-// from SINR to delivery ratio, and a law of path loss fitted to the signal
-// strengths that it hears. Neither need be right. They give first radii and the
-// size of the controller's steps, and measured delivery does the rest.
+// Package radio owns a node's model of the channel: the function f from SINR to
+// delivery ratio (the paper's section IV-A), and a law of path loss fitted to
+// received signal strengths. Both may be rough. They only set the first radii
+// and the size of the controller's steps, and measured delivery corrects them.
 package radio
 
 import (
@@ -11,18 +11,10 @@ import (
 	"cpsd/unit"
 )
 
-// shape is that of the Weibull fading that f assumes: between Rayleigh's 1 and
-// the 2 or more of a strong line of sight.
-const shape = 1.4
-
-// meanLogFade is how far the mean of a faded signal in decibels lies below the
-// Weibull scale: Euler's constant in decibels, over the shape.
-const meanLogFade unit.DB = 2.507 / shape
-
 // A Model is f for one bit rate. Its SINR is that of the Weibull scale, which is
 // within half a decibel of the mean power.
 type Model struct {
-	// Noise is that of a card with a noise figure of 7 dB.
+	// Noise is the power of the noise over the channel's width.
 	Noise unit.Milliwatts
 	// threshold is the SINR at which a frame is just decoded.
 	threshold float64
@@ -30,27 +22,26 @@ type Model struct {
 
 // NewModel returns the model for a width and a rate.
 func NewModel(mode ofdm.Mode) Model {
-	// 802.11's least sensitivities, above that of the lowest rate.
-	steps := [8]unit.DB{0, 1, 3, 5, 8, 12, 16, 17}
-	const lowest unit.DB = 3.5
-	m := Model{Noise: unit.DBm(-174+7).Milliwatts() * unit.Milliwatts(mode.Width) * 1e6}
+	m := Model{Noise: unit.DBm(thermalNoise+noiseFigure).Milliwatts() * unit.Milliwatts(mode.Width) * 1e6}
 	for i, rate := range ofdm.Rates(mode.Width) {
 		if rate == mode.Rate {
-			m.threshold = (lowest + steps[i]).Ratio()
+			m.threshold = (lowestThreshold + thresholdSteps[i]).Ratio()
 		}
 	}
 	return m
 }
 
 // Delivery is f: the delivery ratio at a linear SINR.
-func (m Model) Delivery(sinr float64) float64 { return math.Exp(-math.Pow(m.threshold/sinr, shape)) }
+func (m Model) Delivery(sinr float64) float64 {
+	return math.Exp(-math.Pow(m.threshold/sinr, fadingShape))
+}
 
 // SINR is the inverse of Delivery.
 func (m Model) SINR(delivery float64) float64 {
-	return m.threshold * math.Pow(-math.Log(delivery), -1/shape)
+	return m.threshold * math.Pow(-math.Log(delivery), -1/fadingShape)
 }
 
-// Slope is the derivative of f at a delivery ratio, for each decibel.
+// Slope is the derivative of f at a delivery ratio, per decibel of SINR.
 func (Model) Slope(delivery float64) float64 {
-	return -delivery * math.Log(delivery) * shape * math.Ln10 / 10
+	return -delivery * math.Log(delivery) * fadingShape * math.Ln10 / 10
 }

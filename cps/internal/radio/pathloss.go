@@ -6,41 +6,23 @@ import (
 	"cpsd/unit"
 )
 
-const (
-	// Only signals from about the node's range are fitted. Nearer ones follow
-	// another law, and of farther ones only the lucky are decoded.
-	nearest  = 0.65
-	farthest = 1.15
-
-	// priorExponent is that of a direct ray and one off the ground.
-	priorExponent = 4.0
-	// priorWeight is in squared decibels of distance: that of about 400 frames.
-	priorWeight = 200.0
-	// priorSNR is taken at the range until a signal is heard.
-	priorSNR unit.DB = 20
-
-	minExponent, maxExponent = 2.0, 5.0
-	// memory is the number of frames that the fit remembers.
-	memory = 2000.0
-)
-
-// A PathLoss is a straight line of signal strength against the logarithm of distance.
+// A PathLoss fits a straight line to signal strength against the logarithm of distance.
 type PathLoss struct {
 	span unit.Metres
 	// Sums for least squares, with x the distance over span in decibels.
 	n, x, y, xx, xy float64
 }
 
-// NewPathLoss returns a fit for distances about span.
+// NewPathLoss returns a fit for distances near span, which is the node's range.
 func NewPathLoss(span unit.Metres) PathLoss { return PathLoss{span: span} }
 
-// Add takes the signal of a frame from a distance.
+// Add takes the signal strength of a frame, and its sender's distance.
 func (p *PathLoss) Add(distance unit.Metres, signal unit.DBm) {
 	ratio := float64(distance / p.span)
-	if !(ratio >= nearest && ratio <= farthest && signal < 0 && signal > -120) {
+	if !(ratio >= minFitDistance && ratio <= maxFitDistance && signal < 0 && signal > -120) {
 		return
 	}
-	const keep = 1 - 1/memory
+	const keep = 1 - 1/fitFrames
 	x, y := 10/math.Ln10*math.Log(ratio), float64(signal)
 	p.n, p.x, p.y = keep*p.n+1, keep*p.x+x, keep*p.y+y
 	p.xx, p.xy = keep*p.xx+x*x, keep*p.xy+x*y
@@ -52,14 +34,13 @@ func (p *PathLoss) Law(m Model) Law {
 	if p.n == 0 {
 		return Law{Span: p.span, AtSpan: unit.DBm(prior).Milliwatts(), Exponent: priorExponent}
 	}
-	spread, together := p.xx-p.x*p.x/p.n, p.xy-p.x*p.y/p.n
-	exponent := min(max((priorWeight*priorExponent-together)/(priorWeight+spread), minExponent), maxExponent)
-	const priorFrames = 10
+	variance, covariance := p.xx-p.x*p.x/p.n, p.xy-p.x*p.y/p.n
+	exponent := min(max((priorWeight*priorExponent-covariance)/(priorWeight+variance), minExponent), maxExponent)
 	level := (p.y + exponent*p.x + p.n*float64(meanLogFade) + priorFrames*prior) / (p.n + priorFrames)
 	return Law{Span: p.span, AtSpan: unit.DBm(level).Milliwatts(), Exponent: exponent}
 }
 
-// A Law gives the power of a signal by the distance that it came.
+// A Law gives the power of a signal at each distance from its sender.
 type Law struct {
 	Span     unit.Metres
 	AtSpan   unit.Milliwatts

@@ -31,7 +31,7 @@ func TestTheFitFindsTheLawUnderFadingAndFollowsAChange(t *testing.T) {
 	for _, truth := range []Law{{150, unit.DBm(-77).Milliwatts(), 3.8}, {150, unit.DBm(-70).Milliwatts(), 2.6}} {
 		for range 20_000 {
 			d := unit.Metres(10 + 250*rng.Float64())
-			fit.Add(d, (truth.Power(d) * unit.Milliwatts(math.Pow(rng.ExpFloat64(), 1/shape))).DBm())
+			fit.Add(d, (truth.Power(d) * unit.Milliwatts(math.Pow(rng.ExpFloat64(), 1/fadingShape))).DBm())
 			fit.Add(d, 0) // a card that does not tell
 		}
 		// The prior holds the exponent back by about a fifth of its error.

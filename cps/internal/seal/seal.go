@@ -10,16 +10,18 @@ import (
 )
 
 const (
-	// Overhead is the length in bytes of the trailer that Seal appends.
+	// Overhead is the length in bytes of the tag that Seal appends: 96 bits, as
+	// IPsec truncates its HMACs (RFC 2404).
 	Overhead = 12
 
-	// maxKeys bounds the work that a forged beacon costs.
-	maxKeys     = 4
+	// maxKeys bounds the work that a forged beacon costs. A change of key needs two.
+	maxKeys = 4
+	// minKeyBytes is 128 bits, so that a key is harder to guess than a tag.
 	minKeyBytes = 16
 )
 
-// A signer returns a beacon's trailer, valid until its next call. The key lives
-// in the closure, where neither fmt nor reflection can reach it.
+// A signer returns a beacon's tag, valid until its next call. It is a closure
+// so that neither fmt nor reflection can print the key.
 type signer func(sender [6]byte, beacon []byte) []byte
 
 func newSigner(key []byte) signer {
@@ -55,7 +57,7 @@ func New(keys [][]byte) (Keys, error) {
 // Enabled says whether there is a key.
 func (k Keys) Enabled() bool { return len(k.signers) > 0 }
 
-// Seal appends the trailer to a beacon, or nothing if there is no key.
+// Seal appends the tag to a beacon, or nothing if there is no key.
 func (k Keys) Seal(sender [6]byte, beacon []byte) []byte {
 	if !k.Enabled() {
 		return beacon

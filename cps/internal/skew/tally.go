@@ -5,18 +5,6 @@ import (
 	"time"
 )
 
-const (
-	// Lateness shows another clock once it has lasted this long, over this many
-	// beacons of one neighbour or of a crowd.
-	lasting    = time.Second
-	leastRun   = 5
-	leastCrowd = 12
-	// leastEarly is how many beacons it takes to silence a node, so that a stray one does not.
-	leastEarly = 3
-	// fresh is how long a neighbour's least lateness stands against its later beacons.
-	fresh = 800 * time.Millisecond
-)
-
 // A side is a group of nodes with one clock.
 type side struct {
 	size   int
@@ -34,7 +22,7 @@ func (s *side) beats(other side) bool {
 	return s.size > other.size || s.size == other.size && s.lowest < other.lowest
 }
 
-// A tally sets our side against the strongest other that has not yielded.
+// A tally is the count of our side, and of the largest other side that has not yielded.
 type tally struct {
 	ours, theirs side
 	dissenters   int
@@ -54,16 +42,16 @@ func (v *Vote) tally(self address) (t tally) {
 	if v.unanimous() {
 		return t
 	}
-	crowd, crowded := v.steadyCrowd()
-	var counted [samples]bool
-	dissent := make([]ballot, 0, samples)
+	crowd, crowded := v.crowdLateness()
+	var counted [maxSamples]bool
+	dissent := make([]ballot, 0, maxSamples)
 	for i := range v.kept {
 		if counted[i] {
 			continue
 		}
 		b, proven, agreed := v.ballot(i, &counted)
 		switch {
-		case proven || b.offset > v.tolerance && crowded && v.alike(b.offset, crowd):
+		case proven || b.offset > v.tolerance && crowded && v.within(b.offset, crowd):
 			dissent = append(dissent, b)
 		case agreed:
 			t.ours.join(b.from)
@@ -80,7 +68,7 @@ func (v *Vote) tally(self address) (t tally) {
 
 func (v *Vote) unanimous() bool {
 	for i := range v.kept {
-		if !v.alike(v.back(i).late, 0) {
+		if !v.within(v.sampleAt(i).late, 0) {
 			return false
 		}
 	}
@@ -88,22 +76,22 @@ func (v *Vote) unanimous() bool {
 }
 
 // ballot sums up the neighbour whose newest sample is the given one, and marks
-// its samples as counted. If its clock is neither proven to differ nor has
-// lately agreed, it abstains.
-func (v *Vote) ballot(newest int, counted *[samples]bool) (b ballot, proven, agreed bool) {
-	last := v.back(newest)
+// its samples as counted. proven says that its clock differs from ours, and
+// agreed that one of its beacons was on time. With neither, it has no vote.
+func (v *Vote) ballot(newest int, counted *[maxSamples]bool) (b ballot, proven, agreed bool) {
+	last := v.sampleAt(newest)
 	b = ballot{from: last.from, offset: last.late, yielding: last.yielding}
-	run, began := make([]time.Duration, 0, samples), last.at
+	run, began := make([]time.Duration, 0, maxSamples), last.at
 	for i := newest; i < v.kept; i++ {
-		s := v.back(i)
+		s := v.sampleAt(i)
 		if s.from != b.from {
 			continue
 		}
 		counted[i] = true
-		if last.at.Sub(s.at) <= fresh {
+		if last.at.Sub(s.at) <= offsetWindow {
 			b.offset = min(b.offset, s.late)
 		}
-		if v.alike(s.late, 0) {
+		if v.within(s.late, 0) {
 			agreed = true
 			continue
 		}
@@ -115,8 +103,8 @@ func (v *Vote) ballot(newest int, counted *[samples]bool) (b ballot, proven, agr
 	if b.offset <= v.tolerance {
 		return b, b.offset < -v.tolerance, agreed
 	}
-	if len(run) >= leastRun && last.at.Sub(began) >= lasting {
-		if offset, ok := v.steady(run); ok {
+	if len(run) >= minLateBeacons && last.at.Sub(began) >= minLateTime {
+		if offset, ok := v.steadyLateness(run); ok {
 			b.offset = offset
 			return b, true, agreed
 		}
@@ -124,12 +112,12 @@ func (v *Vote) ballot(newest int, counted *[samples]bool) (b ballot, proven, agr
 	return b, b.yielding, agreed
 }
 
-// steadyCrowd looks for one lateness among all neighbours together, for in a
-// crowd none is heard often enough to show it alone.
-func (v *Vote) steadyCrowd() (offset time.Duration, ok bool) {
-	lates, timely := make([]time.Duration, 0, samples), 0
+// crowdLateness is steadyLateness over all neighbours' beacons together. In a
+// crowd, no one neighbour has enough samples.
+func (v *Vote) crowdLateness() (offset time.Duration, ok bool) {
+	lates, timely := make([]time.Duration, 0, maxSamples), 0
 	for i := range v.kept {
-		s := v.back(i)
+		s := v.sampleAt(i)
 		if s.yielding {
 			continue
 		}
@@ -137,38 +125,38 @@ func (v *Vote) steadyCrowd() (offset time.Duration, ok bool) {
 		if s.late <= v.tolerance {
 			timely++
 		}
-		// The shortest stretch that can tell, so that older agreement does not delay it.
-		if len(lates) >= leastCrowd && v.back(0).at.Sub(s.at) >= lasting*3/2 {
+		// Use as few of the newest samples as suffice: older ones may predate the fault.
+		if len(lates) >= minCrowdBeacons && v.sampleAt(0).at.Sub(s.at) >= minLateTime*3/2 {
 			if timely > len(lates)/10 {
 				break
 			}
-			return v.steady(lates)
+			return v.steadyLateness(lates)
 		}
 	}
 	return 0, false
 }
 
-// steady returns the floor of some latenesses, and whether it is another
-// clock's. Beacons that found the medium idle lie just above that floor, and
-// are a good part of all; those that queued spread out. The lowest tenth may
-// come from nodes with faults of their own.
-func (v *Vote) steady(lates []time.Duration) (floor time.Duration, ok bool) {
+// steadyLateness returns the floor of some latenesses, and whether it shows
+// another clock. It does if two fifths of them lie just above the floor, as
+// beacons that found the medium idle do; those that queued spread out. The
+// lowest tenth is left out, as it may come from nodes with faults of their own.
+func (v *Vote) steadyLateness(lates []time.Duration) (floor time.Duration, ok bool) {
 	slices.Sort(lates)
 	low := len(lates) / 10
 	floor = lates[low]
-	return floor, floor > v.tolerance && v.alike(lates[low+len(lates)*2/5], floor)
+	return floor, floor > v.tolerance && v.within(lates[low+len(lates)*2/5], floor)
 }
 
 // sideOf returns the dissenters that have a given clock and have not yielded.
 func (v *Vote) sideOf(offset time.Duration, dissent []ballot) (s side) {
 	beacons := 0
 	for _, b := range dissent {
-		if !b.yielding && v.alike(b.offset, offset) {
+		if !b.yielding && v.within(b.offset, offset) {
 			s.join(b.from)
 			beacons += b.beacons
 		}
 	}
-	if beacons < leastEarly {
+	if beacons < minSideBeacons {
 		return side{}
 	}
 	return s

@@ -5,35 +5,16 @@
 // may only have waited for the medium or for a stalled host, so lateness counts
 // only when it lasts and keeps to one value.
 //
-// A node yields when more neighbours share another clock than share its own,
-// itself included. On a tie, the side with the lowest address carries on; but
-// if the other side has not yielded after 4 s it has backing that we cannot
-// hear, and we yield after all. Neighbours that have yielded outvote nobody.
+// A node yields (sends no data) when more nodes share another clock than share
+// its own, itself included. On a tie, the side with the lowest address carries
+// on. But if the other side has not yielded after 4 s, it must have neighbours
+// that we cannot hear, so we yield. Neighbours that have yielded do not count.
 package skew
 
 import (
 	"time"
 
 	"cpsd/unit"
-)
-
-const (
-	// The vote is on the newest samples, none older than memory, which outlasts
-	// the longest interval between a neighbour's beacons.
-	samples = 64
-	memory  = 6 * time.Second
-	// At most burst samples are kept in each burstTime, so that those in hand span
-	// 2 s however many beacons arrive.
-	burst     = 4
-	burstTime = 125 * time.Millisecond
-
-	recount  = 100 * time.Millisecond
-	patience = 4 * time.Second
-	// stepBack is more than callers' readings of one clock can be out of order.
-	stepBack = time.Second
-	// longestWait, in tolerances, is the lateness beyond which a beacon is of no
-	// use, whatever held it up: 100 ms by default.
-	longestWait = 200
 )
 
 // A sample is one beacon's timing.
@@ -67,7 +48,7 @@ type Verdict struct {
 // A Vote gathers the evidence on one node's clock, in constant memory.
 type Vote struct {
 	tolerance time.Duration
-	ring      [samples]sample
+	ring      [maxSamples]sample
 	kept      int // how much of the ring is in use
 	next      int
 
@@ -80,47 +61,46 @@ type Vote struct {
 // New returns a vote in which clocks agree when they are within tolerance.
 func New(tolerance time.Duration) Vote { return Vote{tolerance: tolerance} }
 
-// back returns the sample that is i before the newest.
-func (v *Vote) back(i int) *sample { return &v.ring[(v.next-1-i+samples)%samples] }
+// sampleAt returns the sample that is i before the newest.
+func (v *Vote) sampleAt(i int) *sample { return &v.ring[(v.next-1-i+maxSamples)%maxSamples] }
 
-// follow drops the evidence that a step back of our clock has made void.
-func (v *Vote) follow(now unit.Instant) {
-	if v.kept > 0 && v.back(0).at.Sub(now) > stepBack {
+// resetIfSteppedBack forgets all samples if our clock was set back since the newest.
+func (v *Vote) resetIfSteppedBack(now unit.Instant) {
+	if v.kept > 0 && v.sampleAt(0).at.Sub(now) > minStepBack {
 		*v = New(v.tolerance)
 	}
 }
 
-// Observe takes a beacon that arrived late after the earliest time that its
-// stamp allows, from a sender that may have declared itself outvoted. It says
-// whether the beacon's times can be read as ours: a beacon that merely waited
-// for the medium agrees.
+// Observe records a beacon's timing. late is its arrival less the earliest that
+// its stamp allows, and yielding is its sender's flag. It says whether the
+// sender's clock agrees with ours, as it does if the beacon only waited for the medium.
 func (v *Vote) Observe(now unit.Instant, from [6]byte, late time.Duration, yielding bool) (agrees bool) {
-	if late.Abs() > 100*365*24*time.Hour { // no clock's fault, and differences would overflow
+	if late.Abs() > 100*365*24*time.Hour { // a century: differences would overflow
 		return false
 	}
-	v.follow(now)
-	if v.kept < burst || now.Sub(v.back(burst-1).at) >= burstTime {
+	v.resetIfSteppedBack(now)
+	if v.kept < burstSamples || now.Sub(v.sampleAt(burstSamples-1).at) >= burstTime {
 		v.ring[v.next] = sample{at: now, late: late, from: addressOf(from), yielding: yielding}
-		v.next, v.kept = (v.next+1)%samples, min(v.kept+1, samples)
+		v.next, v.kept = (v.next+1)%maxSamples, min(v.kept+1, maxSamples)
 	}
 	if late <= v.tolerance {
 		return late >= -v.tolerance
 	}
-	dissents := yielding || v.verdict.Dissenters > 0 && v.alike(late, v.verdict.Offset)
-	return !dissents && late <= longestWait*v.tolerance
+	dissents := yielding || v.verdict.Dissenters > 0 && v.within(late, v.verdict.Offset)
+	return !dissents && late <= maxLateTolerances*v.tolerance
 }
 
-func (v *Vote) alike(a, b time.Duration) bool { return (a - b).Abs() <= v.tolerance }
+func (v *Vote) within(a, b time.Duration) bool { return (a - b).Abs() <= v.tolerance }
 
 // Verdict returns the outcome for the node with the address self. It is cheap
 // enough to ask at every slot.
 func (v *Vote) Verdict(now unit.Instant, self [6]byte) Verdict {
-	if now.Sub(v.countedAt).Abs() < recount {
+	if now.Sub(v.countedAt).Abs() < recountInterval {
 		return v.verdict
 	}
-	v.follow(now)
+	v.resetIfSteppedBack(now)
 	v.countedAt = now
-	for v.kept > 0 && now.Sub(v.back(v.kept-1).at) > memory {
+	for v.kept > 0 && now.Sub(v.sampleAt(v.kept-1).at) > maxSampleAge {
 		v.kept--
 	}
 	t := v.tally(addressOf(self))
@@ -130,7 +110,7 @@ func (v *Vote) Verdict(now unit.Instant, self [6]byte) Verdict {
 	}
 	v.tied = tied
 	v.verdict = Verdict{
-		Yield:      t.theirs.beats(t.ours) || tied && now.Sub(v.tiedAt) > patience,
+		Yield:      t.theirs.beats(t.ours) || tied && now.Sub(v.tiedAt) > tieTimeout,
 		Dissenters: t.dissenters,
 		Offset:     t.offset,
 	}

@@ -199,7 +199,7 @@ func TestVoteAllocatesNothing(t *testing.T) {
 	g := newGroup(8, 100*time.Millisecond)
 	g.offsets[0] = halfSlot
 	g.run(3 * time.Second)
-	if n := testing.AllocsPerRun(10, func() { g.now = g.now.Add(recount); g.votes[0].Verdict(g.now, mac(0)) }); n > 0 {
+	if n := testing.AllocsPerRun(10, func() { g.now = g.now.Add(recountInterval); g.votes[0].Verdict(g.now, mac(0)) }); n > 0 {
 		t.Errorf("%g allocations", n)
 	}
 }

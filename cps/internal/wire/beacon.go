@@ -34,8 +34,6 @@ const (
 	flagWide
 )
 
-const stepsPerDegree = 1e7
-
 // A Header opens every beacon.
 type Header struct {
 	// Sealed says that the beacon ends in an authentication tag.
@@ -43,14 +41,14 @@ type Header struct {
 	// Yielding says that the sender sends no data, because of its clock or address.
 	Yielding     bool
 	ControlRadio bool
-	// At is the time of the hand-over to the card, in whole microseconds.
+	// At is when the beacon was written to the card, in whole microseconds.
 	At        unit.Instant
 	Slot      time.Duration
 	Frequency unit.MHz
 	Width     unit.MHz
 	// Nonce is drawn anew at each start of the sender.
 	Nonce uint32
-	// Lat and Lon are the origin of the records' places.
+	// Lat and Lon are the origin of the records' positions.
 	Lat, Lon unit.Degrees
 }
 
@@ -127,8 +125,7 @@ func AppendSection(b []byte, kind Kind, content []byte) []byte {
 // Sections are the contents of those sections of a beacon that this version knows.
 type Sections struct{ Records, Evidence, Requests, Echoes []byte }
 
-// ParseSections splits what follows the header. A zero byte in place of a kind
-// starts padding.
+// ParseSections splits what follows the header. A kind of zero starts padding.
 func ParseSections(b []byte) (Sections, error) {
 	var s Sections
 	for len(b) > 0 && b[0] != 0 {

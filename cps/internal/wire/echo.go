@@ -9,7 +9,9 @@ import (
 // EchoBytes is the size of an echo.
 const EchoBytes = 12
 
-// An Echo repeats the nonce and the stamp of a beacon that came from the future.
+// An Echo repeats the nonce and the stamp of a beacon that arrived before the
+// time in its stamp. It proves to that beacon's sender, whose clock is ahead,
+// that our beacon is no replay.
 type Echo struct {
 	Nonce uint32
 	At    unit.Instant

@@ -7,8 +7,6 @@ import (
 	"cpsd/cps/internal/motion"
 )
 
-const stepsPerMetre = 4
-
 // An Envelope is one vehicle's record in a beacon. A relay rewrites the
 // envelope and copies the body.
 type Envelope struct {
@@ -16,7 +14,7 @@ type Envelope struct {
 	// Age is the number of slots from the one in which the record was made to
 	// the beacon's.
 	Age int
-	// Place is where the vehicle was then, from the beacon's origin.
+	// Place is the vehicle's position then, in metres from the beacon's origin.
 	Place motion.Vec
 	Body  []byte
 }

@@ -13,27 +13,13 @@ const (
 	RequestBytes  = 8
 )
 
-const (
-	stepsPerFrame  = 32
-	stepsPerTarget = 200
-	rangeStep      = 2 // metres
-)
-
-// quantize rounds v to a whole number from low to high.
-func quantize(v float64, low, high int) int {
-	return int(math.Round(min(max(v, float64(low)), float64(high))))
-}
-
 // A Requirement is a sender's target and range.
 type Requirement struct {
 	Target float64
 	Range  unit.Metres
 }
 
-// usual is the requirement that a record need not spell out.
-var usual = Requirement{Target: 0.9, Range: 150}
-
-// Rounded returns the requirement as others read it: no weaker than it is.
+// Rounded returns the requirement as others read it: rounded up, so never weaker.
 func (r Requirement) Rounded() Requirement { return parseRequirement(r.append(nil)) }
 
 func (r Requirement) append(b []byte) []byte {

@@ -8,8 +8,8 @@ import (
 // maxCount bounds every variable-length number.
 const maxCount = 1<<21 - 1
 
-// A reader takes fields off a byte string. After the first that is not there it
-// has failed, and yields nothing.
+// A reader takes fields off a byte string. Once a field is missing, failed is set
+// and every later read returns zero.
 type reader struct {
 	rest   []byte
 	failed bool

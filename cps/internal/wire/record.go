@@ -24,16 +24,9 @@ const (
 	recordTaken
 )
 
-const (
-	stepsPerMPS = 16
-	// Lengths are in parts of the sender's range, so that one byte serves a
-	// laboratory and a motorway.
-	centreSteps = 100
-	radiusSteps = 50
-)
-
-// A Claim is a slot of the repeating frame that a vehicle holds.
+// A Claim is a slot of the cycle that a vehicle holds.
 type Claim struct {
+	// Slot is the slot index.
 	Slot uint16
 	// Pending says that it comes into force only at the record's Start.
 	Pending bool
@@ -41,13 +34,13 @@ type Claim struct {
 	Taken bool
 }
 
-// A Record is what a vehicle tells all that may conflict with it.
+// A Record is a vehicle's state, for all vehicles that may conflict with it.
 type Record struct {
 	ONAMA bool
 	// Learnt says that the region's radius comes from measured delivery.
 	Learnt bool
-	// Epoch changes when the vehicle restarts, and Sent counts its broadcast
-	// data frames, from anywhere.
+	// Epoch changes when the vehicle restarts. Sent counts its broadcast data
+	// frames from an arbitrary start, so only differences mean anything.
 	Epoch byte
 	Sent  uint16
 	Vel   motion.Vec
@@ -56,7 +49,7 @@ type Record struct {
 	Next        int
 	Requirement Requirement
 	Region      region.Region
-	// Want is the number of slots in a frame that its traffic needs.
+	// Want is the number of slots in a cycle that its traffic needs.
 	Want int
 	// Claims are in the order of their slots.
 	Claims []Claim
@@ -72,13 +65,13 @@ func isTaken(c Claim) bool   { return c.Taken }
 // Append appends the record's body to b.
 func (r *Record) Append(b []byte) []byte {
 	pending, taken := slices.ContainsFunc(r.Claims, isPending), slices.ContainsFunc(r.Claims, isTaken)
-	b = append(b, byte(len(r.Region.Discs))|bit(r.Learnt, recordLearnt)|bit(r.ONAMA, recordONAMA)|bit(r.Requirement != usual, recordRequirement)|
+	b = append(b, byte(len(r.Region.Discs))|bit(r.Learnt, recordLearnt)|bit(r.ONAMA, recordONAMA)|bit(r.Requirement != defaultRequirement, recordRequirement)|
 		bit(pending, recordPending)|bit(taken, recordTaken), r.Epoch)
 	b = binary.BigEndian.AppendUint16(b, r.Sent)
 	east, north := quantize(r.Vel.X*stepsPerMPS, -2048, 2047), quantize(r.Vel.Y*stepsPerMPS, -2048, 2047)
 	b = append(b, byte(east>>4), byte(east<<4)|byte(north>>8)&0xf, byte(north))
 	b = appendCount(appendCount(b, r.Next), r.Want)
-	if r.Requirement != usual {
+	if r.Requirement != defaultRequirement {
 		b = r.Requirement.append(b)
 	}
 	b = r.appendRegion(b)
@@ -103,15 +96,15 @@ func (r *Record) appendRegion(b []byte) []byte {
 	return b
 }
 
-// RoundRegion makes the region what others will read.
+// RoundRegion rounds the region as the encoding does, so that it is what others will read.
 func (r *Record) RoundRegion() {
 	var b [1 + MaxDiscs*DiscBytes]byte
 	r.parseRegion(r.appendRegion(b[:0]))
 }
 
-// Parse reads a body into r, whose slices it reuses. frame is the number of
-// slots in the repeating frame.
-func (r *Record) Parse(body []byte, frame int) error {
+// Parse reads a body into r, whose slices it reuses. cycleSlots is the
+// number of slots in a cycle.
+func (r *Record) Parse(body []byte, cycleSlots int) error {
 	in := reader{rest: body}
 	fixed := in.take(7)
 	if in.failed {
@@ -123,7 +116,7 @@ func (r *Record) Parse(body []byte, frame int) error {
 	r.Vel.X = float64(int16(binary.BigEndian.Uint16(fixed[4:]))>>4) / stepsPerMPS
 	r.Vel.Y = float64(int16(binary.BigEndian.Uint16(fixed[5:])<<4)>>4) / stepsPerMPS
 	r.Next, r.Want = in.count(), in.count()
-	r.Requirement = usual
+	r.Requirement = defaultRequirement
 	if flags&recordRequirement != 0 {
 		if b := in.take(2); b != nil {
 			r.Requirement = parseRequirement(b)
@@ -133,7 +126,7 @@ func (r *Record) Parse(body []byte, frame int) error {
 		r.parseRegion(b)
 	}
 	r.Claims, r.Start, r.TakeStart = r.Claims[:0], 0, 0
-	in.set(frame, func(slot int) { r.Claims = append(r.Claims, Claim{Slot: uint16(slot)}) })
+	in.set(cycleSlots, func(slot int) { r.Claims = append(r.Claims, Claim{Slot: uint16(slot)}) })
 	if flags&recordPending != 0 {
 		r.Start = in.count()
 		in.set(len(r.Claims), func(i int) { r.Claims[i].Pending = true })
@@ -159,7 +152,7 @@ func (r *Record) parseRegion(b []byte) {
 	}
 }
 
-// Claim returns the record's claim on a slot of the frame, if it has one.
+// Claim returns the record's claim on a slot index, if it has one.
 func (r *Record) Claim(slot int) (Claim, bool) {
 	i, found := slices.BinarySearchFunc(r.Claims, slot, func(c Claim, slot int) int { return int(c.Slot) - slot })
 	if !found {

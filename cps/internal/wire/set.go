@@ -2,8 +2,9 @@ package wire
 
 import "math/bits"
 
-// appendSet appends rising numbers, which member picks from the claims, as a
-// list of gaps or as a bitmap, whichever is shorter. An iterator would allocate.
+// appendSet appends a set of rising numbers, as a list of gaps or as a bitmap,
+// whichever is shorter. member gives each claim's number, and whether it is in
+// the set. It is a callback because an iterator would allocate.
 func appendSet(b []byte, claims []Claim, member func(rank int, c Claim) (int, bool)) []byte {
 	listBytes, last := 0, -1
 	for i, c := range claims {

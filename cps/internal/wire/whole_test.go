@@ -12,8 +12,8 @@ import (
 	"cpsd/unit"
 )
 
-// frame is the number of slots that repeat: the most that any calendar has.
-const frame = 2000
+// cycleSlots is the number of slots in a cycle: the most that any calendar has.
+const cycleSlots = 2000
 
 // A beacon is all that one says. A node never holds it whole.
 type beacon struct {
@@ -72,7 +72,7 @@ func decode(in []byte) (b beacon, err error) {
 	for rest := s.Records; len(rest) > 0 && err == nil; {
 		var e entry
 		if rest, err = e.Envelope.Parse(rest); err == nil {
-			err = e.Record.Parse(e.Body, frame)
+			err = e.Record.Parse(e.Body, cycleSlots)
 		}
 		b.Entries = append(b.Entries, e)
 	}
@@ -104,7 +104,7 @@ func drawTime(t *rapid.T) unit.Instant {
 
 func drawRequirement(t *rapid.T) Requirement {
 	if drawFlag(t) {
-		return usual
+		return defaultRequirement
 	}
 	return Requirement{Target: steps(t, 0, 255, 1) / 200, Range: unit.Metres(steps(t, 1, 255, 2))}
 }
@@ -123,10 +123,10 @@ func drawEntry(t *rapid.T) entry {
 		e.Region.Add(region.Disc{Centre: drawVec(t, 8, span/100), Radius: unit.Metres(steps(t, 0, 255, span/50))})
 	}
 	// Close claims make a bitmap, and those far apart a list.
-	gaps := rapid.IntRange(1, rapid.SampledFrom([]int{3, frame}).Draw(t, "longest gap"))
+	gaps := rapid.IntRange(1, rapid.SampledFrom([]int{3, cycleSlots}).Draw(t, "longest gap"))
 	slot := -1
 	for _, gap := range rapid.SliceOfN(gaps, 0, 100).Draw(t, "gaps") {
-		if slot += gap; slot < frame {
+		if slot += gap; slot < cycleSlots {
 			e.Claims = append(e.Claims, Claim{Slot: uint16(slot), Pending: drawFlag(t), Taken: drawFlag(t)})
 		}
 	}

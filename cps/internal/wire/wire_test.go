@@ -31,14 +31,14 @@ func version1Says() beacon {
 		Entries: []entry{{
 			Envelope{Address: [6]byte{2, 0, 0, 0, 0, 0x0a}},
 			Record{
-				Learnt: true, Epoch: 0xfe, Sent: 65500, Vel: motion.Vec{X: 30, Y: -0.5}, Next: 161, Want: 20, Requirement: usual,
+				Learnt: true, Epoch: 0xfe, Sent: 65500, Vel: motion.Vec{X: 30, Y: -0.5}, Next: 161, Want: 20, Requirement: defaultRequirement,
 				Claims: []Claim{{Slot: 5}, {Slot: 205, Pending: true}, {Slot: 605, Pending: true, Taken: true}}, Start: 240, TakeStart: 400,
 			},
 		}, {
 			Envelope{Address: [6]byte{2, 0, 0, 0, 0, 0x0b}, Age: 40, Place: motion.Vec{X: -120.25, Y: 3.5}},
 			Record{ONAMA: true, Epoch: 7, Sent: 258, Vel: motion.Vec{X: -25}, Next: 160, Want: 20, Requirement: Requirement{0.95, 100}},
 		}},
-		Evidence: []Evidence{{Requirement: usual, Lost: 1.5, Expected: 2.25, Radius: 300}},
+		Evidence: []Evidence{{Requirement: defaultRequirement, Lost: 1.5, Expected: 2.25, Radius: 300}},
 		Requests: []Request{{Sender: [6]byte{2, 0, 0, 0, 0, 0x0b}, Radius: 320}},
 		Echoes:   []Echo{{Nonce: 0x600df00d, At: 1767229199_900e6}},
 	}
@@ -120,7 +120,7 @@ func TestARequirementIsNeverRoundedDown(t *testing.T) {
 
 func TestValuesBeyondAFieldAreClampedAndDoNotWrap(t *testing.T) {
 	far := motion.Vec{X: 1e6, Y: -1e6}
-	e := entry{Envelope{Place: far}, Record{Vel: far, Requirement: usual}}
+	e := entry{Envelope{Place: far}, Record{Vel: far, Requirement: defaultRequirement}}
 	e.Region.Reset(50e3)
 	e.Region.Add(region.Disc{Centre: far, Radius: 50e3})
 	got, err := decode(beacon{Entries: []entry{e}, Evidence: []Evidence{{Lost: -1, Expected: 1e6, Radius: 1e6}}}.encode())
@@ -165,8 +165,8 @@ func TestMalformedBeaconsAreRefused(t *testing.T) {
 	cases := malformed()
 	cases["nothing"] = nil
 	cases["a time past 2262"] = unhex("0100ff" + version1[6:])
-	for name, slots := range map[string][]Claim{"a gap past the frame": {{Slot: frame}}, "a bit past the frame": everySlot(frame + 1)} {
-		cases[name] = beacon{Entries: []entry{{Record: Record{Requirement: usual, Claims: slots}}}}.encode()
+	for name, slots := range map[string][]Claim{"a gap past the cycle": {{Slot: cycleSlots}}, "a bit past the cycle": everySlot(cycleSlots + 1)} {
+		cases[name] = beacon{Entries: []entry{{Record: Record{Requirement: defaultRequirement, Claims: slots}}}}.encode()
 	}
 	for name, b := range cases {
 		if _, err := decode(b); !errors.Is(err, ErrMalformed) {
