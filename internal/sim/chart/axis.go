@@ -17,8 +17,6 @@ type Axis struct {
 	Target float64
 }
 
-const logFloor = 1e-3
-
 // A scale maps values to pixels.
 type scale struct {
 	Axis
@@ -82,16 +80,16 @@ func (s scale) at(v float64) float64 {
 	return s.from + (v-low)/(high-low)*(s.to-s.from)
 }
 
-// short writes a number to the given significant digits, with no exponent.
-func short(v float64, digits int) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // it reads what it wrote
+// significant writes a number to the given significant digits, with no exponent.
+func significant(v float64, digits int) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // cannot fail on FormatFloat's output
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
 
 func (c *canvas) horizontal(s scale, a area) {
 	for _, t := range s.ticks {
-		c.line(s.at(t), a.top, s.at(t), a.bottom, rule, 1)
-		c.text(s.at(t), a.bottom+16, middle, muted, short(t, 6))
+		c.line(s.at(t), a.top, s.at(t), a.bottom, gridLine, 1)
+		c.text(s.at(t), a.bottom+16, middle, muted, significant(t, 6))
 	}
 	c.text((a.left+a.right)/2, a.bottom+35, middle, muted, s.Label)
 	if s.Target != 0 {
@@ -102,8 +100,8 @@ func (c *canvas) horizontal(s scale, a area) {
 
 func (c *canvas) vertical(s scale, a area) {
 	for _, t := range s.ticks {
-		c.line(a.left, s.at(t), a.right, s.at(t), rule, 1)
-		c.text(a.left-7, s.at(t)+4, end, muted, short(t, 6))
+		c.line(a.left, s.at(t), a.right, s.at(t), gridLine, 1)
+		c.text(a.left-7, s.at(t)+4, end, muted, significant(t, 6))
 	}
 	c.add(`<text transform="translate(18 %.1f) rotate(-90)" text-anchor="middle" fill="%s">%s</text>`, (a.top+a.bottom)/2, muted, escape(s.Label))
 	if s.Target != 0 {

@@ -1,5 +1,6 @@
 // Package chart owns the drawing of plots as SVG that stands alone: in a page,
-// in the docs, or in a paper.
+// in the docs, or in a paper. It does not use gonum.org/v1/plot, which draws its
+// legend over the data, and links in some 8 MB of fonts and other formats.
 package chart
 
 import (
@@ -9,16 +10,16 @@ import (
 	"unicode"
 )
 
-// The size of a plot, in pixels.
 const (
-	width  = 520
-	height = 330
+	width, height = 520, 330 // pixels, of one plot
+	logFloor      = 1e-3     // the least value that a logarithmic axis shows
+	maxMarked     = 16       // the most points on a line that each get a dot
 )
 
 const (
-	ink   = "#1c2430"
-	muted = "#5b6675"
-	rule  = "#e3e7ec"
+	ink      = "#1c2430"
+	muted    = "#5b6675"
+	gridLine = "#e3e7ec"
 )
 
 // A Colour is that of a series.
@@ -37,7 +38,7 @@ const (
 	Wine      Colour = "#882255"
 )
 
-// A Key tells a series from the others.
+// A Key is a series' name and colour.
 type Key struct {
 	Name   string
 	Colour Colour
@@ -75,7 +76,7 @@ const (
 	end    anchor = "end"
 )
 
-// escape also drops the control characters that XML cannot hold.
+// escape makes text safe in XML. Control characters, which XML cannot hold, become spaces.
 func escape(s string) string {
 	return html.EscapeString(strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {

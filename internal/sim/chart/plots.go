@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Lines plots series against one another's axes. Points that are not finite are left out.
+// Lines plots series on one pair of axes. Points that are not finite are left out.
 type Lines struct {
 	Title  string
 	X, Y   Axis
@@ -19,11 +19,8 @@ type Series struct {
 	Points []Point
 }
 
-// A Point is a place on a line.
+// A Point is one pair of values on a line.
 type Point struct{ X, Y float64 }
-
-// maxMarked is the most points on a line that each get a dot.
-const maxMarked = 16
 
 func (l Lines) draw(c *canvas) {
 	var keys []Key
@@ -47,7 +44,7 @@ func (l Lines) draw(c *canvas) {
 			}
 			points = append(points, fmt.Sprintf("%.1f,%.1f", x.at(p.X), y.at(p.Y)))
 			if len(s.Points) <= maxMarked {
-				c.add(`<circle cx="%.1f" cy="%.1f" r="3" fill="%s"><title>%s: %s</title></circle>`, x.at(p.X), y.at(p.Y), s.Colour, escape(s.Name), short(p.Y, 3))
+				c.add(`<circle cx="%.1f" cy="%.1f" r="3" fill="%s"><title>%s: %s</title></circle>`, x.at(p.X), y.at(p.Y), s.Colour, escape(s.Name), significant(p.Y, 3))
 			}
 		}
 		c.add(`<polyline points="%s" fill="none" stroke="%s" stroke-width="2" stroke-linejoin="round"/>`, strings.Join(points, " "), s.Colour)
@@ -93,7 +90,7 @@ func (b Boxes) draw(c *canvas) {
 		}
 		c.rect(x.at(r.Q1), y-half, x.at(r.Q3)-x.at(r.Q1), 2*half, r.Colour, 0.45)
 		c.line(x.at(r.Median), y-half, x.at(r.Median), y+half, r.Colour, 3)
-		c.text(width-14, y+4, end, ink, short(r.Median, 3))
+		c.text(width-14, y+4, end, ink, significant(r.Median, 3))
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 
 // A Column is one figure of a result.
 type Column struct {
-	// Key is its name in cpssim run --json. Of a distribution it is the mean.
+	// Key is its name in cpssim run --json. Where that is a distribution, the column has its mean.
 	Key    string
 	Title  string
 	Digits int
@@ -57,24 +57,20 @@ type Table [][]string
 
 // WriteText writes it aligned, for a terminal.
 func (t Table) WriteText(w io.Writer) error {
-	var text strings.Builder
-	for _, row := range t {
-		for i, cell := range row {
-			if i > 0 {
-				text.WriteByte('\t')
-			}
-			text.WriteString(textfile.Printable(cell))
-		}
-		text.WriteByte('\n')
-	}
 	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	if _, err := io.WriteString(aligned, text.String()); err != nil {
-		return err
+	for _, row := range t {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = textfile.Printable(cell)
+		}
+		if _, err := io.WriteString(aligned, strings.Join(cells, "\t")+"\n"); err != nil {
+			return err
+		}
 	}
 	return aligned.Flush()
 }
 
-// WriteCSV puts an apostrophe before text that a spreadsheet would run as a formula.
+// WriteCSV writes it as CSV, with an apostrophe before text that a spreadsheet would run as a formula.
 func (t Table) WriteCSV(w io.Writer) error {
 	rows := make([][]string, len(t))
 	for i, row := range t {

@@ -1,7 +1,7 @@
 package report
 
 import (
-	"embed"
+	_ "embed" // for the page's parts
 	"encoding/base64"
 	"encoding/json"
 	"html/template"
@@ -16,7 +16,7 @@ import (
 )
 
 //go:embed page.html
-var pageFiles embed.FS
+var pageTemplate string
 
 //go:embed page.css
 var style template.CSS
@@ -53,6 +53,7 @@ type pagePlot struct {
 	Link          template.URL
 }
 
+// A film is one run's clips, as map.js reads them.
 type film struct {
 	Name   string       `json:"name"`
 	Colour chart.Colour `json:"colour"`
@@ -67,7 +68,7 @@ func dataURL(mediaType, content string) template.URL {
 
 // WriteHTML writes the report: one page that needs no other file and no network.
 func (c Comparison) WriteHTML(w io.Writer) error {
-	layout, err := template.ParseFS(pageFiles, "page.html")
+	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
 		return err
 	}

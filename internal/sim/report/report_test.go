@@ -47,7 +47,7 @@ func TestRecorderSeesTheRunAndChangesNothing(t *testing.T) {
 	}
 	var frames, vehicles, regions float64
 	for _, clip := range run.Clips {
-		vehicles, regions = vehicles+float64(len(clip.Places)), regions+float64(len(clip.Regions))
+		vehicles, regions = vehicles+float64(len(clip.Positions)), regions+float64(len(clip.Regions))
 		for _, slot := range clip.Slots {
 			frames += float64(len(slot.Data))
 		}
