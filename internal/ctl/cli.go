@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/alecthomas/kong"
 
@@ -39,6 +40,17 @@ type grammar struct {
 	GPS           gpsCommand           `cmd:"" group:"alone" help:"Print the fixes that the client takes from gpsd." name:"gps"`
 }
 
+const (
+	// minInterval is the least --interval: twice the daemon's pause after an answer.
+	minInterval = 10 * time.Millisecond
+	// waitPoll is how often wait asks. Tuned: the daemon's work against wait's delay.
+	waitPoll = 100 * time.Millisecond
+	// gpsPoll is how often gps looks for a problem: the slowest receivers report every 2 s.
+	gpsPoll = 2 * time.Second
+	// maxStrangers is how many status lists, so that it fits one screen.
+	maxStrangers = 5
+)
+
 // The exit statuses, besides 0.
 const (
 	exitFailed = 1
@@ -46,7 +58,7 @@ const (
 	exitConfig = 78 // EX_CONFIG, as from the daemon
 )
 
-// An invocation is what every command runs with.
+// An invocation holds the output streams and the global flags, for every command.
 type invocation struct {
 	out, errs io.Writer
 	socket    string
@@ -56,7 +68,7 @@ type invocation struct {
 func Main(args []string, out, errs io.Writer) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	// A command that does not heed the first signal, such as one reading a terminal, ends at the second.
+	// Let a second signal kill a command that ignores the first, as one reading a terminal does.
 	context.AfterFunc(ctx, stop)
 
 	var cli grammar
@@ -72,11 +84,11 @@ func Main(args []string, out, errs io.Writer) int {
 	command, err := parser.Parse(args)
 	in := &invocation{out, errs, cli.Socket}
 	if err != nil {
-		in.complain(fmt.Errorf(`%w (see "cpsctl --help")`, err))
+		in.printError(fmt.Errorf(`%w (see "cpsctl --help")`, err))
 		return exitUsage
 	}
 	if err := command.Run(in); err != nil {
-		in.complain(err)
+		in.printError(err)
 		if _, inConfig := errors.AsType[*config.Error](err); inConfig {
 			return exitConfig
 		}
@@ -85,14 +97,14 @@ func Main(args []string, out, errs io.Writer) int {
 	return 0
 }
 
-func (in *invocation) complain(err error) {
+func (in *invocation) printError(err error) {
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		fmt.Fprintln(in.errs, "cpsctl:", textfile.Printable(line))
 	}
 }
 
-// installed returns the configuration at the default path, or else the defaults.
-func installed() config.Config {
+// installedConfig returns the configuration at the default path, or else the defaults.
+func installedConfig() config.Config {
 	if cfg, err := config.Load(config.DefaultPath); err == nil {
 		return cfg
 	}
@@ -103,7 +115,7 @@ func (in *invocation) client() control.Client {
 	if in.socket != "" {
 		return control.Client{Socket: in.socket}
 	}
-	return control.Client{Socket: installed().Control.Socket}
+	return control.Client{Socket: installedConfig().Control.Socket}
 }
 
 // writeJSON writes one line. JSON escapes the C0 controls itself, but leaves DEL

@@ -18,9 +18,9 @@ func (c *checkConfigCommand) Run(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	// The key file is rightly closed to most users who would check a configuration.
+	// An unreadable key file is only a warning: most users are not meant to read it.
 	if _, err := cfg.Keys(); errors.Is(err, fs.ErrPermission) {
-		in.complain(fmt.Errorf("the keys were not checked, since this user cannot read %s", cfg.Security.KeyFile))
+		in.printError(fmt.Errorf("the keys were not checked, since this user cannot read %s", cfg.Security.KeyFile))
 	} else if err != nil {
 		return err
 	}

@@ -33,10 +33,10 @@ func (c *gpsCommand) Validate() error {
 func (c *gpsCommand) Run(ctx context.Context, in *invocation) error {
 	source := gpsd.Config{Address: c.GPSD, Device: c.Device}
 	if c.GPSD == "" {
-		configured := installed().Position
+		configured := installedConfig().Position
 		source = gpsd.Config{Address: configured.GPSD, Device: cmp.Or(c.Device, configured.Device)}
 	}
-	ctx, cancel := limited(ctx, c.For)
+	ctx, cancel := cancelAfter(ctx, c.For)
 	defer cancel()
 
 	client, write := gpsd.NewClient(source), writeFix
@@ -44,34 +44,34 @@ func (c *gpsCommand) Run(ctx context.Context, in *invocation) error {
 		write = writeFixJSON
 	}
 	fixes := 0
-	var unwritten error
+	var writeErr error
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		client.Run(ctx, func(f gpsd.Fix) {
 			fixes++
-			if unwritten = cmp.Or(unwritten, write(in.out, &f)); unwritten != nil {
+			if writeErr = cmp.Or(writeErr, write(in.out, &f)); writeErr != nil {
 				cancel()
 			}
 		})
 	}()
 
-	// Each trouble is told once, and not before a healthy receiver would have reported.
-	ticks := time.NewTicker(2 * time.Second)
+	// Report each problem once, when the client's condition changes.
+	ticks := time.NewTicker(gpsPoll)
 	defer ticks.Stop()
-	for told := gpsd.Fixed; ; {
+	for reported := gpsd.Fixed; ; {
 		select {
 		case <-ticks.C:
 			state := client.State()
-			if state.Condition != told && state.Cure != "" {
-				in.complain(errors.New(withCure(state.Detail, state.Cure)))
+			if state.Condition != reported && state.Cure != "" {
+				in.printError(errors.New(withCure(state.Detail, state.Cure)))
 			}
-			told = state.Condition
+			reported = state.Condition
 		case <-done:
 			if state := client.State(); fixes == 0 {
 				return fmt.Errorf("no fix came: %s", withCure(state.Detail, state.Cure))
 			}
-			return unwritten
+			return writeErr
 		}
 	}
 }

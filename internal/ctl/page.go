@@ -9,7 +9,7 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-// A page is output for people. All text gets onto it through Printable, since
+// A page is output for people. All its text is escaped with Printable, since
 // some of it comes from gpsd, from drivers and from the air.
 type page struct{ text strings.Builder }
 

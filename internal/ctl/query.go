@@ -9,13 +9,11 @@ import (
 	"cpsd/internal/ctl/top"
 )
 
-const minInterval = 10 * time.Millisecond
-
-type paceFlag struct {
+type intervalFlag struct {
 	Interval time.Duration `help:"The time between reports." default:"1s" placeholder:"1s"`
 }
 
-func (f paceFlag) check() error {
+func (f intervalFlag) check() error {
 	if f.Interval < minInterval {
 		return fmt.Errorf("--interval must be at least %v", minInterval)
 	}
@@ -25,7 +23,7 @@ func (f paceFlag) check() error {
 type queryFlags struct {
 	JSON  bool          `help:"Print one JSON object."`
 	Watch bool          `help:"Print a line of JSON at each interval, until interrupted."`
-	Pace  paceFlag      `embed:""`
+	Every intervalFlag  `embed:""`
 	For   time.Duration `help:"Stop watching after this time." placeholder:"TIME"`
 }
 
@@ -33,7 +31,7 @@ func (f queryFlags) Validate() error {
 	if f.For < 0 || f.For > 0 && !f.Watch {
 		return errors.New("--for takes a positive time, and goes with --watch")
 	}
-	return f.Pace.check()
+	return f.Every.check()
 }
 
 type (
@@ -70,12 +68,13 @@ func query[T any](ctx context.Context, in *invocation, f queryFlags, ask func(co
 	if err := writeJSON(in.out, report); err != nil || !f.Watch {
 		return err
 	}
-	ctx, cancel := limited(ctx, f.For)
+	ctx, cancel := cancelAfter(ctx, f.For)
 	defer cancel()
-	return watch(ctx, in, f.Pace.Interval, ask)
+	return watch(ctx, in, f.Every.Interval, ask)
 }
 
-// watch outlasts a restart of the daemon, which would otherwise end an experiment's log.
+// watch prints a report at each interval. It carries on while the daemon does not
+// answer, so that a restart does not end an experiment's log.
 func watch[T any](ctx context.Context, in *invocation, interval time.Duration, ask func(context.Context) (T, error)) error {
 	ticks := time.NewTicker(interval)
 	defer ticks.Stop()
@@ -91,15 +90,15 @@ func watch[T any](ctx context.Context, in *invocation, interval time.Duration, a
 				return err
 			}
 		} else if answering && ctx.Err() == nil {
-			in.complain(fmt.Errorf("%w\nstill watching", err))
+			in.printError(fmt.Errorf("%w\nstill watching", err))
 		}
 		answering = err == nil
 	}
 }
 
-// limited ends the context after a time, unless that is zero. It cancels rather
-// than sets a deadline, on which a dial could fail just before the context ends.
-func limited(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+// cancelAfter cancels the context after a time, unless that is zero. It sets no
+// deadline, because a dial can fail on one just before the context ends.
+func cancelAfter(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
 	if limit > 0 {
 		time.AfterFunc(limit, cancel)
@@ -108,11 +107,11 @@ func limited(ctx context.Context, limit time.Duration) (context.Context, context
 }
 
 type topCommand struct {
-	Pace paceFlag `embed:""`
+	Every intervalFlag `embed:""`
 }
 
-func (c *topCommand) Validate() error { return c.Pace.check() }
+func (c *topCommand) Validate() error { return c.Every.check() }
 
 func (c *topCommand) Run(ctx context.Context, in *invocation) error {
-	return top.Run(ctx, in.client(), c.Pace.Interval)
+	return top.Run(ctx, in.client(), c.Every.Interval)
 }

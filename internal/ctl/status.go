@@ -22,16 +22,15 @@ func statusPage(s *control.Status) *page {
 			p.problem(label, problem.Detail, problem.Cure)
 		}
 	}
-	const mostStrangers = 5
-	for i := range min(len(s.Strangers), mostStrangers) {
+	for i := range min(len(s.Strangers), maxStrangers) {
 		detail, cure := format.Stranger(&s.Strangers[i])
 		p.problem("Stranger", detail, cure)
 	}
-	if more := len(s.Strangers) - mostStrangers; more > 0 {
+	if more := len(s.Strangers) - maxStrangers; more > 0 {
 		p.item("", "and %d more, which --json lists", more)
 	}
 	p.line("")
-	p.setUp(s)
+	p.settings(s)
 	p.line("")
 	p.counts(s)
 	return p
@@ -44,7 +43,7 @@ func (p *page) problem(label, detail, cure string) {
 	}
 }
 
-func (p *page) setUp(s *control.Status) {
+func (p *page) settings(s *control.Status) {
 	radio, schedule := &s.Radio, &s.Schedule
 	p.item("Radio", "%s", format.Channel(radio))
 	if radio.OnAir {
@@ -109,14 +108,14 @@ func (p *page) counts(s *control.Status) {
 	f, b := &s.Frames, &s.Beacons
 	p.item("Frames out", "%d offered: %d sent, %d queued, %s", f.Offered, f.Sent, f.Queued, byReason(f.Dropped, "dropped"))
 	p.item("Frames in", "%d received, %s", f.Received, byReason(f.Discarded, "discarded"))
-	sealing := "not authenticated"
+	authentication := "not authenticated"
 	if b.Keys > 0 {
-		sealing = "authenticated, " + format.Count(b.Keys, "key")
+		authentication = "authenticated, " + format.Count(b.Keys, "key")
 	}
-	p.item("Beacons", "%d sent, %d missed; %s", b.Sent, b.Missed, sealing)
+	p.item("Beacons", "%d sent, %d missed; %s", b.Sent, b.Missed, authentication)
 	p.item("", "%d heard, %s", b.Heard, byReason(b.Rejected, "rejected"))
-	p.item("Lateness", "%s; %s skipped, %s escaped", spread(s.Lateness), format.Count(f.SlotsSkipped, "slot"), format.Count(f.Escaped, "frame"))
-	p.item("Queue delay", "%s", spread(s.QueueDelay))
+	p.item("Lateness", "%s; %s skipped, %s escaped", meanAndP99(s.Lateness), format.Count(f.SlotsSkipped, "slot"), format.Count(f.Escaped, "frame"))
+	p.item("Queue delay", "%s", meanAndP99(s.QueueDelay))
 	p.item("Daemon", "cpsd %s, up %s", s.Version, format.Duration(s.Uptime))
 }
 
@@ -135,7 +134,7 @@ func byReason[R ~string](counts map[R]uint64, outcome string) string {
 	return fmt.Sprintf("%d %s (%s)", total, outcome, strings.Join(parts, ", "))
 }
 
-func spread(h control.Histogram) string {
+func meanAndP99(h control.Histogram) string {
 	if h.Count == 0 {
 		return "not measured yet"
 	}

@@ -23,20 +23,20 @@ func (c *waitCommand) Validate() error {
 }
 
 func (c *waitCommand) Run(ctx context.Context, in *invocation) error {
-	ctx, cancel := limited(ctx, c.Timeout)
+	ctx, cancel := cancelAfter(ctx, c.Timeout)
 	defer cancel()
 	client, start := in.client(), time.Now()
 	var last *control.Status
-	obstacle := fmt.Errorf("cpsd does not answer on %s", client.Socket)
-	for obstacle != nil && ctx.Err() == nil {
+	notReady := fmt.Errorf("cpsd does not answer on %s", client.Socket)
+	for notReady != nil && ctx.Err() == nil {
 		switch status, err := client.Status(ctx); {
 		case err == nil:
-			last, obstacle = &status, c.obstacle(&status)
+			last, notReady = &status, c.notReady(&status)
 		case ctx.Err() == nil:
-			last, obstacle = nil, err
+			last, notReady = nil, err
 		}
-		if obstacle != nil {
-			time.Sleep(100 * time.Millisecond)
+		if notReady != nil {
+			time.Sleep(waitPoll)
 		}
 	}
 	if c.JSON && last != nil {
@@ -44,13 +44,13 @@ func (c *waitCommand) Run(ctx context.Context, in *invocation) error {
 			return err
 		}
 	}
-	if obstacle != nil {
-		return fmt.Errorf("gave up after %v: %w", time.Since(start).Round(100*time.Millisecond), obstacle)
+	if notReady != nil {
+		return fmt.Errorf("gave up after %v: %w", time.Since(start).Round(100*time.Millisecond), notReady)
 	}
 	return nil
 }
 
-func (c *waitCommand) obstacle(s *control.Status) error {
+func (c *waitCommand) notReady(s *control.Status) error {
 	switch {
 	case s.State != control.Sending && len(s.Problems) > 0:
 		return fmt.Errorf("the node is not sending in its slots: %s", withCure(s.Problems[0].Detail, s.Problems[0].Cure))

@@ -1,5 +1,5 @@
-// Package format owns the words and numbers that cpsctl's views have in common,
-// so that the tables, top and doctor say a thing in one way.
+// Package format owns the wording of states, times and ratios, so that cpsctl's
+// views and the daemon's warnings say a thing in one way.
 package format
 
 import (
@@ -35,7 +35,7 @@ func Duration(s control.Seconds) string {
 // Metres returns a distance to the metre.
 func Metres(m unit.Metres) string { return fmt.Sprintf("%.0f m", m) }
 
-// Percent rounds down, so that a ratio just under a target does not read as the target.
+// Percent writes a ratio. It rounds down, so that a ratio just under a target does not read as the target.
 func Percent(ratio float64) string {
 	return strconv.FormatFloat(math.Floor(ratio*1000+1e-6)/10, 'f', -1, 64) + "%"
 }
@@ -110,8 +110,8 @@ func Links(n control.LinkCounts) string {
 	return strings.Join(parts, ", ")
 }
 
-// StrangersReason is that of the daemon's problem which sums the strangers up.
-// A view that lists them leaves it out.
+// StrangersReason marks the daemon's one problem that sums up all strangers. A
+// view that lists the strangers leaves that problem out.
 const StrangersReason = "strangers"
 
 // Stranger says how a stranger differs from us, and what to do about it.

@@ -8,14 +8,9 @@ import (
 	"github.com/alecthomas/kong"
 )
 
-// The completions know one level of commands, which is all that our programs have.
+// The completions treat every command as one of the program's own, even a subcommand.
 
-func choices(f *kong.Flag) string {
-	if f.Enum == "" {
-		return ""
-	}
-	return strings.TrimSpace(strings.Join(f.EnumSlice(), " "))
-}
+func choices(f *kong.Flag) string { return strings.TrimSpace(strings.Join(f.EnumSlice(), " ")) }
 
 // flagsOf returns the flags that may follow a command, those of the program included.
 func flagsOf(n *kong.Node) []*kong.Flag { return slices.Concat(n.AllFlags(true)...) }
@@ -27,7 +22,8 @@ func names(nodes []*kong.Node) (all []string) {
 	return all
 }
 
-// bash offers nothing for a value or an argument, upon which bash offers files.
+// bash returns the completions for bash. They offer no words for a free value or
+// an argument, so bash falls back to file names.
 func bash(app *kong.Application) string {
 	var cases strings.Builder
 	all := commands(app.Node)

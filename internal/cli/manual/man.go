@@ -9,7 +9,7 @@ import (
 	"cpsd/internal/cli/version"
 )
 
-// pages holds what no grammar knows: a program's section, its line in
+// pages holds what a kong grammar lacks: a program's section number, its line in
 // apropos, and the sections that end its page.
 var pages = map[string]struct {
 	section       int
@@ -71,7 +71,7 @@ func options(b *strings.Builder, n *kong.Node) {
 
 var escapes = strings.NewReplacer(`\`, `\e`, "-", `\-`, `"`, `\(dq`, "'", `\(aq`, "\n\n", "\n.sp\n", "\n", " ")
 
-// roff keeps text from being taken for a request, and from being misread as Latin-1.
+// roff escapes text, so that it is not run as a request or misread as Latin-1.
 func roff(text string) string {
 	var b strings.Builder
 	for _, r := range strings.ReplaceAll(`\&`+escapes.Replace(text), ".sp\n", ".sp\n\\&") {

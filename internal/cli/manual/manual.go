@@ -25,7 +25,7 @@ func (format) BeforeReset(k *kong.Kong, ctx *kong.Context, path *kong.Path) erro
 	name, _ := ctx.FlagValue(path.Flag).(format)
 	generate, known := generators[name]
 	if !known {
-		return nil // kong names the choices
+		return nil // kong reports it, with the choices
 	}
 	if _, err := io.WriteString(k.Stdout, generate(k.Model)); err != nil {
 		return err

@@ -68,3 +68,17 @@ func TestBashCompletes(t *testing.T) {
 		}
 	}
 }
+
+func TestManPageHasSubcommands(t *testing.T) {
+	var nested struct {
+		Sweep struct {
+			Merge struct{} `cmd:"" help:"Gather results."`
+		} `cmd:""`
+	}
+	var out strings.Builder
+	parser := kong.Must(&nested, kong.Name("cpssim"), manual.Option(), kong.Writers(&out, &out), kong.Exit(func(int) {}))
+	_, _ = parser.Parse([]string{"--generate=man"}) // with no real exit, it goes on to miss a command
+	if !strings.Contains(out.String(), "sweep merge") {
+		t.Errorf("no subcommand in:\n%s", out.String())
+	}
+}

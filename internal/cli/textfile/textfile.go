@@ -42,8 +42,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 		head, err := buffered.Peek(headBytes)
 		var source io.Reader = buffered
 		if err != nil {
-			// Peek has used the error up. It belongs after the bytes before it.
-			source = io.MultiReader(bytes.NewReader(head), failing{err})
+			// Peek consumed the error, so return it again after the bytes that were read.
+			source = io.MultiReader(bytes.NewReader(head), errorReader{err})
 		}
 		if enc := detect(head); enc != nil {
 			source = transform.NewReader(source, enc.NewDecoder())
@@ -69,14 +69,15 @@ func (r *Reader) ReadAll(limit int) ([]byte, error) {
 	return text, err
 }
 
-type failing struct{ err error }
+type errorReader struct{ err error }
 
-func (f failing) Read([]byte) (int, error) { return 0, f.err }
+func (f errorReader) Read([]byte) (int, error) { return 0, f.err }
 
 var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
 
 // detect returns the encoding of a file that starts with head, or nil for UTF-8.
-// Without a mark, the wide encodings show in the zeros of an ASCII first letter.
+// Without a byte-order mark, UTF-16 and UTF-32 are known by the zero bytes of an
+// ASCII first letter.
 func detect(head []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	zero := func(i int) bool { return i < len(head) && head[i] == 0 }
@@ -90,7 +91,7 @@ func detect(head []byte) encoding.Encoding {
 	case starts("\xfe\xff"), zero(0) && !zero(1):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
-	// A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+	// Ignore a declared UTF encoding: the declaration matched as ASCII, so it is UTF-8.
 	if m := declaration.FindSubmatch(head); m != nil && !strings.HasPrefix(strings.ToLower(string(m[1])), "utf") {
 		if enc, err := htmlindex.Get(string(m[1])); err == nil {
 			return enc

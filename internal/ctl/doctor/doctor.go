@@ -1,4 +1,4 @@
-// Package doctor owns the examination of a node: all that must be right before
+// Package doctor owns the checks of a node: all that must be right before
 // it sends, each with its cure. It changes nothing, and needs no daemon,
 // configuration or privilege, though it sees more with them.
 package doctor
@@ -34,10 +34,10 @@ type Finding struct {
 	Cure   string `json:"cure,omitempty"`
 }
 
-// A patient is the node under examination.
-type patient struct {
+// A checker holds what is known of the node, for the checks to share.
+type checker struct {
 	cfg config.Config
-	// configured says that cfg is from a file, and not defaults or the daemon's word.
+	// configured says that cfg is from a file, not from the defaults or the daemon's status.
 	configured bool
 	// daemon is nil if none answers.
 	daemon *control.Status
@@ -45,31 +45,31 @@ type patient struct {
 
 // Examine makes every check. An empty file or socket stands for the usual one.
 func Examine(ctx context.Context, file, socket string) []Finding {
-	var p patient
-	findings := p.readConfig(file)
-	asked := p.ask(ctx, cmp.Or(socket, p.cfg.Control.Socket))
-	findings = slices.Concat(findings, p.radios(), []Finding{p.privileges()}, p.position(ctx), []Finding{p.clock(), p.wakes()}, p.neighbors())
-	return append(findings, p.daemonFindings(asked, findings)...)
+	var c checker
+	findings := c.readConfig(file)
+	statusErr := c.fetchStatus(ctx, cmp.Or(socket, c.cfg.Control.Socket))
+	findings = slices.Concat(findings, c.radios(), []Finding{c.privileges()}, c.position(ctx), []Finding{c.clock(), c.wakes()}, c.neighbors())
+	return append(findings, c.daemonFindings(statusErr, findings)...)
 }
 
-func (p *patient) readConfig(named string) []Finding {
+func (c *checker) readConfig(named string) []Finding {
 	path := cmp.Or(named, config.DefaultPath)
 	cfg, err := config.Load(path)
 	if err == nil {
-		p.cfg, p.configured = cfg, true
+		c.cfg, c.configured = cfg, true
 		if _, err = cfg.Keys(); errors.Is(err, fs.ErrPermission) {
 			return []Finding{{Warn, "config", path + " is valid, but this user cannot read its key file", "run doctor with sudo to check that too"}}
 		} else if err == nil {
 			return []Finding{{OK, "config", path + " is valid", ""}}
 		}
 	} else {
-		p.cfg = config.Default()
-		p.cfg.Interface, p.cfg.Frequency = "", 0 // any card, and any channel that it may use
+		c.cfg = config.Default()
+		c.cfg.Interface, c.cfg.Frequency = "", 0 // any card, and any channel that it may use
 	}
 	switch {
 	case errors.Is(err, fs.ErrPermission):
 		return []Finding{{Warn, "config", "this user cannot read " + path, "run doctor with sudo"}}
-	case named == "" && !p.configured && errors.Is(err, fs.ErrNotExist):
+	case named == "" && !c.configured && errors.Is(err, fs.ErrNotExist):
 		return []Finding{{Warn, "config", "there is no " + path, `name a file with --config, or make one with "cpsctl default-config"`}}
 	}
 	var findings []Finding
@@ -79,25 +79,27 @@ func (p *patient) readConfig(named string) []Finding {
 	return findings
 }
 
-// ask fetches the daemon's status. With no file, what the daemon runs with is checked.
-func (p *patient) ask(ctx context.Context, socket string) error {
+// fetchStatus asks the daemon for its status. If there is no file, it copies the
+// daemon's settings into cfg, so that those are checked.
+func (c *checker) fetchStatus(ctx context.Context, socket string) error {
 	s, err := control.Client{Socket: socket}.Status(ctx)
 	if err != nil {
 		return err
 	}
-	if p.daemon = &s; !p.configured {
-		c := &p.cfg
-		c.Interface, c.Frequency, c.MAC, c.Clock.Trust = s.Radio.Interface, s.Radio.Frequency, config.MAC(s.MAC), s.Clock.Trusted
-		c.Radio.Width, c.Radio.Rate, c.Radio.Power = s.Radio.Width, s.Radio.Rate, s.Radio.Power
-		c.Radio.ControlInterface, c.Radio.ControlFrequency = s.Radio.ControlInterface, s.Radio.ControlFrequency
-		c.Schedule.Slot, c.Testbed.Stretch = s.Schedule.Slot.Duration(), max(s.Schedule.Stretch, 1)
+	if c.daemon = &s; !c.configured {
+		cfg := &c.cfg
+		cfg.Interface, cfg.Frequency, cfg.MAC, cfg.Clock.Trust = s.Radio.Interface, s.Radio.Frequency, config.MAC(s.MAC), s.Clock.Trusted
+		cfg.Radio.Width, cfg.Radio.Rate, cfg.Radio.Power = s.Radio.Width, s.Radio.Rate, s.Radio.Power
+		cfg.Radio.ControlInterface, cfg.Radio.ControlFrequency = s.Radio.ControlInterface, s.Radio.ControlFrequency
+		cfg.Schedule.Slot, cfg.Testbed.Stretch = s.Schedule.Slot.Duration(), max(s.Schedule.Stretch, 1)
 	}
 	return nil
 }
 
-// scheduleFault grades what only the schedule needs: plain 802.11p does without.
-func (p *patient) scheduleFault(check, detail, cure string) Finding {
-	if p.cfg.MAC == config.CSMA {
+// scheduleFault returns a failure, or only a warning under mac = "csma", for a
+// fault in something that only the schedule needs.
+func (c *checker) scheduleFault(check, detail, cure string) Finding {
+	if c.cfg.MAC == config.CSMA {
 		return Finding{Warn, check, fmt.Sprintf("%s, which mac = %q does not mind", detail, config.CSMA), cure}
 	}
 	return Finding{Fail, check, detail, cure}

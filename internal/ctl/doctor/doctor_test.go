@@ -69,7 +69,7 @@ func TestFindingsFromTheDaemonsStatus(t *testing.T) {
 		s := controltest.Sample().Status
 		s.Version = version.String()
 		c.change(&s)
-		p := patient{cfg: config.Default(), configured: true, daemon: &s}
+		p := checker{cfg: config.Default(), configured: true, daemon: &s}
 		expect(t, slices.Concat(p.neighbors(), p.daemonFindings(nil, nil), []Finding{p.wakes()}), c.status, c.check, c.words)
 	}
 }

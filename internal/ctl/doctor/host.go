@@ -28,11 +28,11 @@ func missingCapabilities() []string {
 	return missing
 }
 
-func (p *patient) privileges() Finding {
+func (c *checker) privileges() Finding {
 	const check, tun = "privileges", "/dev/net/tun"
 	missing := strings.Join(missingCapabilities(), " and ")
 	switch _, err := os.Stat(tun); {
-	case p.daemon != nil:
+	case c.daemon != nil:
 		return Finding{OK, check, "the running daemon has those that it needs", ""}
 	case missing != "" && os.Geteuid() == 0:
 		return Finding{Fail, check, "even root lacks " + missing + " here", "run cpsd outside this container, or grant them to it"}
@@ -44,46 +44,44 @@ func (p *patient) privileges() Finding {
 	return Finding{OK, check, "this user has CAP_NET_ADMIN and CAP_NET_RAW", ""}
 }
 
-func (p *patient) clock() Finding {
+func (c *checker) clock() Finding {
 	const (
 		check = "clock"
 		cure  = `keep it with chrony, from the receiver's PPS or by PTP or NTP on a wired LAN, and see "chronyc tracking"; where all nodes share one clock, set clock.trust`
 	)
 	kernel, err := tdma.ReadKernelClock()
-	limit := format.Duration(control.SecondsOf(p.cfg.Clock.MaxError))
+	limit := format.Duration(control.SecondsOf(c.cfg.Clock.MaxError))
 	estimate := format.Duration(control.SecondsOf(kernel.Error))
 	switch {
-	case p.cfg.Clock.Trust:
+	case c.cfg.Clock.Trust:
 		return Finding{OK, check, "it is not checked, since clock.trust is set", ""}
 	case err != nil:
 		return Finding{Warn, check, "cannot ask the kernel how good it is: " + err.Error(), "run doctor where adjtimex is allowed"}
 	case kernel.Abandoned:
-		return p.scheduleFault(check, "no program keeps the system clock, or it has just been set", cure)
-	case kernel.Error > p.cfg.Clock.MaxError:
-		return p.scheduleFault(check, fmt.Sprintf("it may be %s off, and clock.max_error is %s", estimate, limit), cure)
+		return c.scheduleFault(check, "no program keeps the system clock, or it has just been set", cure)
+	case kernel.Error > c.cfg.Clock.MaxError:
+		return c.scheduleFault(check, fmt.Sprintf("it may be %s off, and clock.max_error is %s", estimate, limit), cure)
 	}
 	return Finding{OK, check, fmt.Sprintf("its estimated error is %s, and %s is allowed", estimate, limit), ""}
 }
 
-// enoughWakes show a share of one in a hundred, and take a second of default slots.
-const enoughWakes = 400
-
-func (p *patient) wakes() Finding {
-	timing := p.cfg.Timing()
+func (c *checker) wakes() Finding {
+	timing := c.cfg.Timing()
 	guard := tdma.Guard
 	if timing.Check() == nil {
 		guard = timing.Slot - timing.Access() - timing.Airtime(timing.MTU())
 	}
-	guard *= time.Duration(p.cfg.Testbed.Stretch)
-	if p.daemon != nil && p.daemon.Lateness.Count >= enoughWakes {
-		return p.judgeWakes(fmt.Sprintf("the daemon's %d", p.daemon.Lateness.Count), p.daemon.Lateness, guard, p.daemon.Clock.RealTime)
+	guard *= time.Duration(c.cfg.Testbed.Stretch)
+	if c.daemon != nil && c.daemon.Lateness.Count >= minWakes {
+		return c.gradeWakes(fmt.Sprintf("the daemon's %d", c.daemon.Lateness.Count), c.daemon.Lateness, guard, c.daemon.Clock.RealTime)
 	}
-	h, demoted := tdma.MeasureWakes(enoughWakes, 2500*time.Microsecond)
-	return p.judgeWakes(fmt.Sprintf("%d trial", enoughWakes), control.NewHistogram(h.Bounds, h.Counts, h.Sum, h.Max), guard, demoted == nil)
+	h, demoted := tdma.MeasureWakes(minWakes, trialSlot)
+	return c.gradeWakes(fmt.Sprintf("%d trial", minWakes), control.NewHistogram(h.Bounds, h.Counts, h.Sum, h.Max), guard, demoted == nil)
 }
 
-// judgeWakes takes the guard time as the histogram's nearest bound.
-func (p *patient) judgeWakes(whose string, lateness control.Histogram, guard time.Duration, realTime bool) Finding {
+// gradeWakes grades the share of wakes that were within the guard time. It uses
+// the histogram's bound that is nearest to that time.
+func (c *checker) gradeWakes(whose string, lateness control.Histogram, guard time.Duration, realTime bool) Finding {
 	const check = "wake-up"
 	var nearest control.Bucket
 	for _, b := range slices.Backward(lateness.Buckets) {
@@ -96,12 +94,12 @@ func (p *patient) judgeWakes(whose string, lateness control.Histogram, guard tim
 		format.Percent(share), whose, format.Duration(nearest.UpTo), format.Duration(lateness.Max), format.Duration(control.SecondsOf(guard)))
 	const cure = `a late wake skips its slot: lengthen schedule.slot or send shorter frames, set the "performance" governor, forbid deep sleep states, and avoid virtual machines`
 	switch {
-	case share >= 0.99:
+	case share >= goodWakeShare:
 		return Finding{OK, check, detail, ""}
 	case !realTime:
 		return Finding{Warn, check, detail + "; this was without real-time priority", "measure again with sudo, and start cpsd by its unit or with CAP_SYS_NICE"}
-	case share >= 0.5:
+	case share >= poorWakeShare:
 		return Finding{Warn, check, detail, cure}
 	}
-	return p.scheduleFault(check, detail, cure)
+	return c.scheduleFault(check, detail, cure)
 }

@@ -10,44 +10,35 @@ import (
 	"cpsd/internal/daemon/control"
 )
 
-const (
-	// listenFor is longer than the 2 s between the slowest receivers' reports.
-	listenFor = 3 * time.Second
-	// maxFixLag is a receiver's delay of up to a second, a leap second, and a margin.
-	maxFixLag = 2500 * time.Millisecond
-	// rollover is the span of GPS's ten-bit week number: 19.6 years.
-	rollover = 1024 * 7 * 24 * time.Hour
+const orFixedPosition = "; a node that stands still can set position.fixed instead"
 
-	orStandStill = "; a node that stands still can set position.fixed instead"
-)
-
-func (p *patient) position(ctx context.Context) []Finding {
-	if at := p.cfg.Position.Fixed; at != nil {
+func (c *checker) position(ctx context.Context) []Finding {
+	if at := c.cfg.Position.Fixed; at != nil {
 		return []Finding{{OK, "fix", fmt.Sprintf("the position is fixed at %.6f, %.6f, so no gpsd is needed", at.Lat, at.Lon), ""}}
 	}
-	if !p.configured && p.daemon != nil {
+	if !c.configured && c.daemon != nil {
 		// Only the daemon knows where its gpsd is. Its own findings follow.
-		if at := p.daemon.Position; at.Lat != nil && at.Lon != nil {
+		if at := c.daemon.Position; at.Lat != nil && at.Lon != nil {
 			return []Finding{{OK, "fix", fmt.Sprintf("the daemon is at %.6f, %.6f (%s)", *at.Lat, *at.Lon, at.Source), ""}}
 		}
-		return []Finding{p.scheduleFault("fix", "the daemon has no position", "see its reason below")}
+		return []Finding{c.scheduleFault("fix", "the daemon has no position", "see its reason below")}
 	}
 
-	fix, state := listen(ctx, gpsd.Config{Address: p.cfg.Position.GPSD, Device: p.cfg.Position.Device})
-	reports := Finding{OK, "gpsd", "gpsd at " + p.cfg.Position.GPSD + " has a receiver that reports", ""}
+	fix, state := firstFix(ctx, gpsd.Config{Address: c.cfg.Position.GPSD, Device: c.cfg.Position.Device})
+	reports := Finding{OK, "gpsd", "gpsd at " + c.cfg.Position.GPSD + " has a receiver that reports", ""}
 	switch {
 	case fix != nil:
-		return []Finding{reports, p.judgeFix(fix)}
+		return []Finding{reports, c.gradeFix(fix)}
 	case state.Condition == gpsd.NoFix:
-		return []Finding{reports, p.scheduleFault("fix", state.Detail, state.Cure+orStandStill)}
+		return []Finding{reports, c.scheduleFault("fix", state.Detail, state.Cure+orFixedPosition)}
 	}
-	return []Finding{p.scheduleFault("gpsd", state.Detail, state.Cure+orStandStill)}
+	return []Finding{c.scheduleFault("gpsd", state.Detail, state.Cure+orFixedPosition)}
 }
 
-func listen(ctx context.Context, source gpsd.Config) (fix *gpsd.Fix, state gpsd.State) {
+func firstFix(ctx context.Context, source gpsd.Config) (fix *gpsd.Fix, state gpsd.State) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer time.AfterFunc(listenFor, cancel).Stop()
+	defer time.AfterFunc(fixTimeout, cancel).Stop()
 	client := gpsd.NewClient(source)
 	client.Run(ctx, func(f gpsd.Fix) {
 		fix = &f
@@ -56,7 +47,7 @@ func listen(ctx context.Context, source gpsd.Config) (fix *gpsd.Fix, state gpsd.
 	return fix, client.State()
 }
 
-func (p *patient) judgeFix(fix *gpsd.Fix) Finding {
+func (c *checker) gradeFix(fix *gpsd.Fix) Finding {
 	const check = "fix"
 	lag := fix.Arrival.Sub(fix.Time)
 	weeks := lag.Round(rollover)
@@ -67,8 +58,8 @@ func (p *patient) judgeFix(fix *gpsd.Fix) Finding {
 	case weeks != 0 && (lag-weeks).Abs() < time.Minute:
 		return Finding{Warn, check, fmt.Sprintf("the receiver's date is %.1f years off, by a rollover of its week number", weeks.Abs().Hours()/24/365.25),
 			"its positions serve all the same; update its firmware, and do not let chrony take the date from it"}
-	case p.cfg.Clock.Trust:
+	case c.cfg.Clock.Trust:
 		return Finding{Warn, check, apart, `nothing, if this is a recording; else see "chronyc sources"`}
 	}
-	return p.scheduleFault(check, apart, `see "chronyc sources"; to play a recording, set clock.trust`)
+	return c.scheduleFault(check, apart, `see "chronyc sources"; to play a recording, set clock.trust`)
 }

@@ -2,10 +2,10 @@ package doctor
 
 import "cpsd/ocb"
 
-func (p *patient) radios() []Finding {
+func (c *checker) radios() []Finding {
 	var findings []Finding
 	prefix := ""
-	for _, radio := range p.cfg.Radios() {
+	for _, radio := range c.cfg.Radios() {
 		for _, found := range ocb.Inspect(radio) {
 			f := Finding{OK, found.Check, prefix + found.Detail, ""}
 			if found.Problem != nil {

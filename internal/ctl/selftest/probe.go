@@ -13,13 +13,14 @@ const etherType = 0x88B6
 type phase uint8
 
 const (
-	greeting phase = iota
+	searching phase = iota
 	broadcasting
 	unicasting
-	parting
+	finishing
 )
 
-// A probe is one test frame. It is never stored, and both ends run one version.
+// A probe is one test frame. Its layout may change, since it is never stored and
+// both ends run one version.
 type probe struct {
 	To, From [6]byte
 	Type     uint16
@@ -27,7 +28,7 @@ type probe struct {
 	Phase    phase
 	// Start is that of the slot in which it is sent, by its sender's clock.
 	Start unit.Instant
-	// Broadcasts and Unicasts count what its sender had handed over before it.
+	// Broadcasts and Unicasts count what its sender had written to the card before it.
 	Broadcasts, Unicasts uint32
 }
 
@@ -44,5 +45,5 @@ func (p probe) encode(payload int) []byte {
 
 func decode(frame []byte) (p probe, ok bool) {
 	_, err := binary.Decode(frame, binary.BigEndian, &p)
-	return p, err == nil && p.Type == etherType && p.Magic == magic && p.Phase <= parting
+	return p, err == nil && p.Type == etherType && p.Magic == magic && p.Phase <= finishing
 }

@@ -9,10 +9,6 @@ import (
 	"cpsd/unit"
 )
 
-// maxSamples bounds the memory that a sender can make us use. At the shortest
-// slot it is four minutes of probes.
-const maxSamples = 60_000
-
 type sample struct {
 	// end is when the frame arrived, from the start of its slot.
 	end    time.Duration
@@ -20,59 +16,59 @@ type sample struct {
 	signal unit.DBm
 }
 
-// An ear gathers the probes of one other card.
-type ear struct {
+// A receiver gathers the probes of one other card.
+type receiver struct {
 	mu sync.Mutex
-	// only is that card: the first heard, unless it is set beforehand.
-	only    [6]byte
-	last    probe
-	lastAt  time.Time
-	samples [parting][]sample
+	// peerAddress is that card's. Unless it is set beforehand, it is the first heard.
+	peerAddress [6]byte
+	last        probe
+	lastAt      time.Time
+	samples     [finishing][]sample
 }
 
-func (e *ear) hear(p probe, s sample) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.lastAt.IsZero() && p.Phase == parting { // the end of an earlier test
+func (rx *receiver) add(p probe, s sample) {
+	rx.mu.Lock()
+	defer rx.mu.Unlock()
+	if rx.lastAt.IsZero() && p.Phase == finishing { // the end of an earlier test
 		return
 	}
-	if e.only == [6]byte{} {
-		e.only = p.From
+	if rx.peerAddress == [6]byte{} {
+		rx.peerAddress = p.From
 	}
-	if p.From != e.only {
+	if p.From != rx.peerAddress {
 		return
 	}
-	e.last, e.lastAt = p, time.Now()
-	if p.Phase < parting && len(e.samples[p.Phase]) < maxSamples {
-		e.samples[p.Phase] = append(e.samples[p.Phase], s)
+	rx.last, rx.lastAt = p, time.Now()
+	if p.Phase < finishing && len(rx.samples[p.Phase]) < maxSamples {
+		rx.samples[p.Phase] = append(rx.samples[p.Phase], s)
 	}
 }
 
-func (e *ear) peer() (address [6]byte, heard bool) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.only, !e.lastAt.IsZero()
+func (rx *receiver) peer() (address [6]byte, heard bool) {
+	rx.mu.Lock()
+	defer rx.mu.Unlock()
+	return rx.peerAddress, !rx.lastAt.IsZero()
 }
 
-// expectsMore says whether the other card is still in the midst of its test.
-func (e *ear) expectsMore(silence time.Duration) bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	testing := e.last.Phase == broadcasting || e.last.Phase == unicasting
-	return testing && time.Since(e.lastAt) < silence && len(e.samples[e.last.Phase]) < maxSamples
+// expectsMore says whether the other card is still sending its test frames.
+func (rx *receiver) expectsMore(timeout time.Duration) bool {
+	rx.mu.Lock()
+	defer rx.mu.Unlock()
+	testing := rx.last.Phase == broadcasting || rx.last.Phase == unicasting
+	return testing && time.Since(rx.lastAt) < timeout && len(rx.samples[rx.last.Phase]) < maxSamples
 }
 
-func (e *ear) report(r *Result) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	r.Peer, r.deaf = net.HardwareAddr(e.only[:]).String(), e.last.Phase == greeting
-	r.Broadcast = deliveryOf(e.samples[broadcasting], e.last.Broadcasts)
-	r.Unicast = deliveryOf(e.samples[unicasting], e.last.Unicasts)
-	r.samples = slices.Concat(e.samples[broadcasting], e.samples[unicasting])
+func (rx *receiver) report(r *Result) {
+	rx.mu.Lock()
+	defer rx.mu.Unlock()
+	r.Peer, r.unheard = net.HardwareAddr(rx.peerAddress[:]).String(), rx.last.Phase == searching
+	r.Broadcast = deliveryOf(rx.samples[broadcasting], rx.last.Broadcasts)
+	r.Unicast = deliveryOf(rx.samples[unicasting], rx.last.Unicasts)
+	r.samples = slices.Concat(rx.samples[broadcasting], rx.samples[unicasting])
 }
 
 func deliveryOf(samples []sample, sent uint32) Delivery {
-	// A count lags by a frame, unless a parting probe was heard.
+	// A probe's count leaves out that probe, so sent is one short unless a finishing probe came.
 	d := Delivery{Sent: max(int(sent), len(samples)), Received: len(samples), Rates: []unit.Mbps{}}
 	for _, s := range samples {
 		if s.rate != 0 && !slices.Contains(d.Rates, s.rate) {

@@ -11,32 +11,28 @@ import (
 	"cpsd/unit"
 )
 
-// tolerated is the share of frames that may be skipped, or may miss their
-// slots: another station's frame holds one back now and then.
-const tolerated = 0.02
-
 // A Result is what one card did, and what it heard of the other.
 type Result struct {
 	Interface string `json:"interface"`
-	// Sent counts our frames that were handed to the card, and Skipped those that were too late for it.
+	// Sent counts our frames that were written to the card, and Skipped those that were too late for it.
 	Sent    int `json:"sent"`
 	Skipped int `json:"skipped"`
 
 	Peer      string   `json:"peer"`
 	Broadcast Delivery `json:"broadcast"`
 	Unicast   Delivery `json:"unicast"`
-	// Signal is the median, or zero if the driver does not tell.
+	// Signal is the median, or zero if the driver does not report it.
 	Signal  unit.DBm `json:"signal_dbm"`
 	Arrival Arrival  `json:"arrival"`
 
 	Checks []doctor.Finding `json:"checks"`
 
 	samples []sample
-	// deaf says that the other card never heard us.
-	deaf bool
+	// unheard says that the other card never heard us.
+	unheard bool
 }
 
-// Delivery is the fate of the other card's frames of one kind.
+// Delivery counts the other card's broadcasts, or its unicasts.
 type Delivery struct {
 	Sent     int         `json:"sent"`
 	Received int         `json:"received"`
@@ -53,7 +49,7 @@ type Arrival struct {
 	InSlot float64 `json:"in_slot"`
 }
 
-func (r *Result) say(status doctor.Status, check, cure, format string, args ...any) {
+func (r *Result) addCheck(status doctor.Status, check, cure, format string, args ...any) {
 	if status == doctor.OK {
 		cure = ""
 	}
@@ -67,38 +63,38 @@ func unless(ok bool, status doctor.Status) doctor.Status {
 	return status
 }
 
-func (r *Result) judge(timing tdma.Timing, target float64) {
-	r.say(unless(float64(r.Skipped) <= tolerated*float64(r.Sent+r.Skipped), doctor.Warn), "sending",
+func (r *Result) grade(timing tdma.Timing, target float64) {
+	r.addCheck(unless(float64(r.Skipped) <= maxMissedShare*float64(r.Sent+r.Skipped), doctor.Warn), "sending",
 		"this machine wakes late; see `cpsctl doctor`, or use longer slots",
 		"%s took %d frames of %d bytes, and %d more missed their slots", r.Interface, r.Sent, timing.MTU(), r.Skipped)
-	if r.deaf {
-		r.say(doctor.Fail, "broadcast", "this card does not send, or that one does not receive; try a third", "%s hears %s, which does not hear it", r.Interface, r.Peer)
+	if r.unheard {
+		r.addCheck(doctor.Fail, "broadcast", "this card does not send, or that one does not receive; try a third", "%s hears %s, which does not hear it", r.Interface, r.Peer)
 		return
 	}
-	r.judgeDelivery("broadcast", r.Broadcast, timing.Rate, target)
-	r.judgeDelivery("unicast", r.Unicast, timing.Rate, target)
+	r.gradeDelivery("broadcast", r.Broadcast, timing.Rate, target)
+	r.gradeDelivery("unicast", r.Unicast, timing.Rate, target)
 	if len(r.samples) > 0 {
-		r.judgeTiming(timing)
+		r.gradeTiming(timing)
 	}
 }
 
-func (r *Result) judgeDelivery(kind string, d Delivery, rate unit.Mbps, target float64) {
-	r.say(unless(d.Sent > 0 && float64(d.Received) >= target*float64(d.Sent), doctor.Fail), kind,
+func (r *Result) gradeDelivery(kind string, d Delivery, rate unit.Mbps, target float64) {
+	r.addCheck(unless(d.Sent > 0 && float64(d.Received) >= target*float64(d.Sent), doctor.Fail), kind,
 		"put the cards 1 to 10 m apart with their antennas on, on a channel that nobody else uses",
 		"%s got %d of %d %ss from %s", r.Interface, d.Received, d.Sent, kind, r.Peer)
 	switch {
 	case d.Received == 0:
 	case len(d.Rates) == 0:
-		r.say(doctor.Warn, "rate", "capture them with another card", "the driver of %s does not tell the rate of %ss", r.Interface, kind)
+		r.addCheck(doctor.Warn, "rate", "capture them with another card", "the driver of %s does not report the rate of %ss", r.Interface, kind)
 	case slices.Equal(d.Rates, []unit.Mbps{rate}):
-		r.say(doctor.OK, "rate", "", "%ss came at %g Mb/s, as set", kind, rate)
+		r.addCheck(doctor.OK, "rate", "", "%ss came at %g Mb/s, as set", kind, rate)
 	default:
-		r.say(doctor.Fail, "rate", "set the same rate on both; if it is, the other card ignores it, so set the one that it uses",
+		r.addCheck(doctor.Fail, "rate", "set the same rate on both; if it is, the other card ignores it, so set the one that it uses",
 			"%ss came at %s Mb/s, not at %g", kind, strings.ReplaceAll(strings.Trim(fmt.Sprint(d.Rates), "[]"), " ", " and "), rate)
 	}
 }
 
-func (r *Result) judgeTiming(timing tdma.Timing) {
+func (r *Result) gradeTiming(timing tdma.Timing) {
 	airtime, n := timing.Airtime(timing.MTU()), len(r.samples)
 	ends, signals, inside := make([]time.Duration, n), make([]unit.DBm, n), 0
 	for i, s := range r.samples {
@@ -112,7 +108,7 @@ func (r *Result) judgeTiming(timing tdma.Timing) {
 	low, median, high := ends[n/100], ends[n/2], ends[n-1-n/100]
 	r.Signal, r.Arrival = signals[n/2], Arrival{low.Microseconds(), median.Microseconds(), high.Microseconds(), float64(inside) / float64(n)}
 	if r.Signal != 0 {
-		r.say(doctor.OK, "signal", "", "frames came at %g dBm", r.Signal)
+		r.addCheck(doctor.OK, "signal", "", "frames came at %g dBm", r.Signal)
 	}
 
 	cure := "a card or its driver delays frames unevenly, or the channel is busy; try another channel, or longer slots"
@@ -120,7 +116,7 @@ func (r *Result) judgeTiming(timing tdma.Timing) {
 		off := median - (airtime + spare/2)
 		cure = fmt.Sprintf("they are steady, but %v off: the clocks differ (see `chronyc tracking`), or a driver adds that delay", off.Round(10*time.Microsecond))
 	}
-	r.say(unless(r.Arrival.InSlot >= 1-tolerated, doctor.Fail), "slots", cure,
+	r.addCheck(unless(r.Arrival.InSlot >= 1-maxMissedShare, doctor.Fail), "slots", cure,
 		"%.1f%% of frames lay within their %d µs slots, ending %d to %d µs in (1st to 99th percentile)",
 		100*r.Arrival.InSlot, timing.Slot.Microseconds(), r.Arrival.P1, r.Arrival.P99)
 }

@@ -24,19 +24,19 @@ func TestVerdictsNameWhatIsWrong(t *testing.T) {
 		"clock an hour": {func(int) (sample, bool) { return sample{good.end - time.Hour, 6, -40}, true }, "-1h0m0s off"},
 		"jitter":        {func(n int) (sample, bool) { return sample{good.end + time.Duration(n)*10*µs, 6, -40}, true }, "unevenly"},
 	} {
-		var e ear
+		var rx receiver
 		for _, p := range []phase{broadcasting, unicasting} {
 			for n := range 100 {
 				if s, arrives := c.frame(n); arrives {
-					e.hear(probe{From: [6]byte{2}, Phase: p}, s)
+					rx.add(probe{From: [6]byte{2}, Phase: p}, s)
 				}
-				e.hear(probe{From: [6]byte{4}, Phase: p}, sample{}) // a third card
+				rx.add(probe{From: [6]byte{4}, Phase: p}, sample{}) // a third card
 			}
 		}
-		e.hear(probe{From: [6]byte{2}, Phase: parting, Broadcasts: 100, Unicasts: 100}, good)
+		rx.add(probe{From: [6]byte{2}, Phase: finishing, Broadcasts: 100, Unicasts: 100}, good)
 		r := Result{Sent: 200}
-		e.report(&r)
-		r.judge(tdma.Timing{Slot: 2500 * µs, Width: 10, Rate: 6}, 0.9)
+		rx.report(&r)
+		r.grade(tdma.Timing{Slot: 2500 * µs, Width: 10, Rate: 6}, 0.9)
 		var faults string
 		for _, f := range r.Checks {
 			if f.Status != doctor.OK {
@@ -50,11 +50,11 @@ func TestVerdictsNameWhatIsWrong(t *testing.T) {
 }
 
 func TestOneWayLinkFails(t *testing.T) {
-	var e ear
-	e.hear(probe{From: [6]byte{2}, Phase: greeting}, sample{})
+	var rx receiver
+	rx.add(probe{From: [6]byte{2}, Phase: searching}, sample{})
 	var r Result
-	e.report(&r)
-	r.judge(tdma.Timing{Slot: 2500 * time.Microsecond, Width: 10, Rate: 6}, 0.9)
+	rx.report(&r)
+	r.grade(tdma.Timing{Slot: 2500 * time.Microsecond, Width: 10, Rate: 6}, 0.9)
 	if last := r.Checks[len(r.Checks)-1]; last.Status != doctor.Fail || !strings.Contains(last.Detail, "does not hear it") {
 		t.Errorf("the checks are %v", r.Checks)
 	}
@@ -67,7 +67,7 @@ func FuzzProbe(f *testing.F) {
 		if !ok {
 			return
 		}
-		new(ear).hear(p, sample{})
+		new(receiver).add(p, sample{})
 		if again, _ := decode(p.encode(0)); again != p {
 			t.Errorf("%+v became %+v", p, again)
 		}

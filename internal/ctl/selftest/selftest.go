@@ -23,7 +23,7 @@ type Options struct {
 	Interfaces []string
 	// Wait is how long to look for the other card, and Duration how long to send.
 	Wait, Duration time.Duration
-	// Progress is told of each step.
+	// Progress is called with a line for each step.
 	Progress func(string)
 }
 
@@ -37,8 +37,8 @@ func Run(ctx context.Context, o Options) (results []Result, err error) {
 		}
 		stations = append(stations, s)
 	}
-	if len(stations) == 2 { // and not with a third card that is being tested nearby
-		stations[0].ear.only, stations[1].ear.only = stations[1].address, stations[0].address
+	if len(stations) == 2 { // pair them, so that neither picks a third card under test nearby
+		stations[0].receiver.peerAddress, stations[1].receiver.peerAddress = stations[1].address, stations[0].address
 	}
 	results = make([]Result, len(stations))
 	group, ctx := errgroup.WithContext(ctx)

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// linksWidth holds the longest row of the links, and minMapWidth a map worth looking at.
+	// In columns: the longest row of the links, and the narrowest map that is drawn.
 	linksWidth  = 57
 	minMapWidth = 21
 )
@@ -32,31 +32,31 @@ func draw(screen tcell.Screen, s *snapshot) {
 		rest = rest.below(drawSlots(rest, &s.slots, &s.status.Schedule) + 1)
 	}
 	if rest.width >= linksWidth+minMapWidth {
-		var chart pane
-		rest, chart = rest.split(linksWidth)
-		drawMap(chart, s)
+		var mapPane pane
+		rest, mapPane = rest.split(linksWidth)
+		drawMap(mapPane, s)
 	}
 	drawLinks(rest, s.links.Links)
 }
 
-// drawState returns the number of rows that it took.
+// drawState draws the state, its first problem and the counters. It returns the number of rows that it took.
 func drawState(p pane, s *control.Status) int {
 	style := good.Bold(true)
 	if s.State != control.Sending || s.Links.Below+s.Links.Unattainable > 0 {
 		style = bad
 	} else if s.MAC == "csma" {
-		style = unsure.Bold(true)
+		style = warning.Bold(true)
 	}
 	p.print(p.print(0, 0, heading, "cpsd "), 0, style, "%s", format.State(s))
 	y, notes := 1, s.Problems
 	if len(notes) > 0 {
-		y = p.paragraph(y, unsure, notes[0].Detail)
+		y = p.paragraph(y, warning, notes[0].Detail)
 		if notes[0].Cure != "" {
 			y = p.paragraph(y, plain, "To do: "+notes[0].Cure)
 		}
 	}
 	if len(notes) > 1 {
-		y = p.paragraph(y, unsure, format.Count(len(notes)-1, "more note")+` in "cpsctl status"`)
+		y = p.paragraph(y, warning, format.Count(len(notes)-1, "more note")+` in "cpsctl status"`)
 	}
 	var dropped uint64
 	for _, n := range s.Frames.Dropped {
@@ -72,7 +72,7 @@ func slotStyle(use cps.SlotUse) tcell.Style {
 	case cps.SlotOurs:
 		return good.Bold(true)
 	case cps.SlotAnnounced:
-		return unsure
+		return warning
 	case cps.SlotOthers:
 		return plain
 	default:
@@ -80,13 +80,13 @@ func slotStyle(use cps.SlotUse) tcell.Style {
 	}
 }
 
-// drawSlots gives each slot a cell, for as much of the frame as a quarter of the
+// drawSlots gives each slot a cell, for as much of the cycle as a quarter of the
 // pane holds, and returns the number of rows that it took.
 func drawSlots(p pane, slots *control.Slots, schedule *control.Schedule) int {
 	perRow := max(p.width/20*20, 1) // control slots then stand in columns
 	shown := slots.Uses[:min(len(slots.Uses), perRow*max(p.height/4, 1))]
 	x := p.print(0, 0, heading, "Slots")
-	p.print(x, 0, plain, "  %.1f a second held, %.1f wanted; %d of the frame's %d shown", schedule.SlotsHeld, schedule.SlotsWanted, len(shown), len(slots.Uses))
+	p.print(x, 0, plain, "  %.1f a second held, %.1f wanted; %d of the cycle's %d shown", schedule.SlotsHeld, schedule.SlotsWanted, len(shown), len(slots.Uses))
 	for i, use := range shown {
 		p.put(i%perRow, 1+i/perRow, slotStyle(use), format.Letter(use))
 	}
@@ -98,7 +98,7 @@ func drawSlots(p pane, slots *control.Slots, schedule *control.Schedule) int {
 	return y + 1
 }
 
-// drawLinks puts those in trouble first, since a crowd does not fit.
+// drawLinks lists the links, those below target first, since not all may fit.
 func drawLinks(p pane, links []control.Link) {
 	const row = "%-17s %6s %6s  %s"
 	p.print(0, 0, heading, row, "Links from", "Dist.", "Deliv.", "Verdict")

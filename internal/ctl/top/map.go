@@ -15,11 +15,11 @@ func drawMap(p pane, s *snapshot) {
 	if p.height < 6 {
 		return
 	}
-	// The frame takes a cell on each side, and the legend a row.
+	// The border takes a cell on each side, and the legend a row.
 	halfWidth, halfHeight := (p.width-3)/2, (p.height-4)/2
 	right, bottom := 2*halfWidth+2, 2*halfHeight+2
 	scale := mapScale(s, halfWidth, halfHeight)
-	drawFrame(p, right, bottom)
+	drawBorder(p, right, bottom)
 	p.print(2, 0, heading, " N up, ±%.0f m E-W ", scale*unit.Metres(halfWidth))
 
 	verdicts := map[string]cps.Verdict{}
@@ -35,10 +35,10 @@ func drawMap(p pane, s *snapshot) {
 			}
 		}
 	}
-	p.put(1+halfWidth, 1+halfHeight, us.style, us.letter)
+	p.put(1+halfWidth, 1+halfHeight, ownMark.style, ownMark.letter)
 
 	x := 0
-	for _, m := range []mapMark{mapMarks[1], mapMarks[3], mapMarks[2], mapMarks[0], us} {
+	for _, m := range []mapMark{mapMarks[1], mapMarks[3], mapMarks[2], mapMarks[0], ownMark} {
 		if x+2+len(m.meaning) > p.width {
 			break
 		}
@@ -56,18 +56,18 @@ type mapMark struct {
 	meaning string
 }
 
-var us = mapMark{"", '@', heading, "us"}
+var ownMark = mapMark{"", '@', heading, "us"}
 
 var mapMarks = []mapMark{
 	{"", '.', plain, "no link"},
 	{cps.Met, '*', good, "met"},
-	{cps.Unknown, '?', unsure, "unknown"},
+	{cps.Unknown, '?', warning, "unknown"},
 	{cps.Below, '!', bad, "below"},
 	{cps.Unattainable, '!', bad, "unattainable"},
 }
 
 // mapScale returns the metres of a column. It moves in steps, so that the map
-// does not breathe as vehicles move.
+// does not zoom in and out as vehicles move.
 func mapScale(s *snapshot, halfWidth, halfHeight int) unit.Metres {
 	need := float64(s.status.Schedule.Range) / float64(halfWidth)
 	for _, n := range s.neighbors.Neighbors {
@@ -80,7 +80,7 @@ func extent(n control.Neighbor, halfWidth, halfHeight int) float64 {
 	return max(math.Abs(float64(n.East))/float64(halfWidth), math.Abs(float64(n.North))/float64(cellAspect*halfHeight))
 }
 
-func drawFrame(p pane, right, bottom int) {
+func drawBorder(p pane, right, bottom int) {
 	for x := range right {
 		p.put(x, 0, faint, tcell.RuneHLine)
 		p.put(x, bottom, faint, tcell.RuneHLine)

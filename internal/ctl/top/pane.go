@@ -11,14 +11,14 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-// Only the terminal's first eight colours are used, which suit its own
-// background, and every colour is doubled by a word or a letter.
+// The styles use only the terminal's first eight colours, which suit its
+// background. No meaning rests on colour alone: each has a word or a letter too.
 var (
 	plain   = tcell.StyleDefault
 	heading = plain.Bold(true)
 	faint   = plain.Dim(true)
 	good    = plain.Foreground(tcell.ColorGreen)
-	unsure  = plain.Foreground(tcell.ColorOlive)
+	warning = plain.Foreground(tcell.ColorOlive)
 	bad     = plain.Foreground(tcell.ColorMaroon).Bold(true)
 )
 
@@ -29,7 +29,7 @@ func verdictStyle(v cps.Verdict) tcell.Style {
 	case cps.Below, cps.Unattainable:
 		return bad
 	default:
-		return unsure
+		return warning
 	}
 }
 
@@ -45,7 +45,7 @@ func (p pane) put(x, y int, style tcell.Style, r rune) {
 	}
 }
 
-// print returns the column after the text.
+// print writes text, and returns the column after it.
 func (p pane) print(x, y int, style tcell.Style, format string, args ...any) int {
 	for _, r := range textfile.Printable(fmt.Sprintf(format, args...)) {
 		p.put(x, y, style, r)

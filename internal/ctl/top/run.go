@@ -24,7 +24,7 @@ type snapshot struct {
 }
 
 func fetch(ctx context.Context, client control.Client) *snapshot {
-	// A stopped daemon's last picture must not stand for long as if it were live.
+	// Time out early, so that a hung daemon's last picture does not pass for live.
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
 	defer cancel()
 	s := &snapshot{}
@@ -40,7 +40,7 @@ func fetch(ctx context.Context, client control.Client) *snapshot {
 	return s
 }
 
-// Run shows the node until the user quits or ctx ends. It outlasts a restart of the daemon.
+// Run shows the node until the user quits or ctx ends. It survives a restart of the daemon.
 func Run(ctx context.Context, client control.Client, interval time.Duration) error {
 	if !term.IsTerminal(int(os.Stdout.Fd())) {
 		return errors.New(`top needs a terminal: over ssh use -t, and for a log use "cpsctl status --watch"`)

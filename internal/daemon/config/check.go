@@ -9,11 +9,6 @@ import (
 	"time"
 )
 
-const (
-	maxInterfaceName = 15  // IFNAMSIZ, less the NUL
-	maxSocketPath    = 107 // sun_path, less the NUL
-)
-
 func anyText(string) error { return nil }
 
 func optional(check func(string) error) func(string) error {
@@ -40,21 +35,19 @@ func socketPath(s string) error {
 	return nil
 }
 
-func hostAndPort(s, example string) error {
-	_, port, err := net.SplitHostPort(s)
-	if n, _ := strconv.ParseUint(port, 10, 32); err != nil || n == 0 || n > 65535 {
-		return fmt.Errorf("give HOST:PORT, such as %q", example)
+func hostAndPort(example string) func(string) error {
+	return func(s string) error {
+		_, port, err := net.SplitHostPort(s)
+		if n, _ := strconv.ParseUint(port, 10, 32); err != nil || n == 0 || n > 65535 {
+			return fmt.Errorf("give HOST:PORT, such as %q", example)
+		}
+		return nil
 	}
-	return nil
 }
 
-func serverAddress(s string) error { return hostAndPort(s, "127.0.0.1:2947") }
-
-func listenAddress(s string) error { return hostAndPort(s, "127.0.0.1:9747") }
-
-// conflict reports the first of the settings that are each allowed but do not go
-// together, with the keys that may be at fault, likeliest first.
-func (c *Config) conflict() (keys []string, cure error) {
+// checkTogether finds the first combination of values that does not work, though
+// each is allowed. It returns the keys that may be at fault, likeliest first.
+func (c *Config) checkTogether() (keys []string, cure error) {
 	mode, slot, radio := c.Mode(), c.Schedule.Slot, c.Radio
 	timing := c.Timing()
 	switch {

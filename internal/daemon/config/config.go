@@ -41,7 +41,7 @@ const (
 	FallbackCSMA   Fallback = "csma"
 )
 
-// A SendPath is the way in which frames are handed to the card.
+// A SendPath is the way in which frames are written to the card.
 type SendPath string
 
 // The send paths.

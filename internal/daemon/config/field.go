@@ -20,7 +20,7 @@ type value = any
 
 // A field is a variable that can be read from TOML and written as TOML.
 type field interface {
-	// set's error is the cure: what to write instead.
+	// set stores a value. Its error says what to write instead.
 	set(v value) error
 	show() string
 	copyFrom(same field)
@@ -54,29 +54,25 @@ func asFloat(v value) (float64, bool) {
 
 func formatFloat[T ~float64 | ~int](v T) string { return strconv.FormatFloat(float64(v), 'f', -1, 64) }
 
-func wantNumber(kind, low, high, units string, got value) error {
-	cure := strings.TrimSpace(fmt.Sprintf("give %s from %s to %s %s", kind, low, high, units))
-	if _, quoted := got.(string); quoted {
-		cure += ", with no quotes and no unit"
-	}
-	return errors.New(cure)
-}
-
 func number[T ~float64](at *T, low, high T, units string) field {
-	return variable[T]{at, func(v value) (T, error) {
-		if f, ok := asFloat(v); ok && T(f) >= low && T(f) <= high {
-			return T(f), nil
-		}
-		return 0, wantNumber("a number", formatFloat(low), formatFloat(high), units, v)
-	}, formatFloat[T]}
+	return numeric(at, low, high, units, "a number")
 }
 
-func whole[T ~int](at *T, low, high T, units string) field {
+func integer[T ~int](at *T, low, high T, units string) field {
+	return numeric(at, low, high, units, "a whole number")
+}
+
+func numeric[T ~float64 | ~int](at *T, low, high T, units, kind string) field {
 	return variable[T]{at, func(v value) (T, error) {
-		if f, ok := asFloat(v); ok && f >= float64(low) && f <= float64(high) && f == math.Trunc(f) {
+		// The last test refuses a fraction where T is an integer.
+		if f, ok := asFloat(v); ok && f >= float64(low) && f <= float64(high) && float64(T(f)) == f {
 			return T(f), nil
 		}
-		return 0, wantNumber("a whole number", formatFloat(low), formatFloat(high), units, v)
+		cure := strings.TrimSpace(fmt.Sprintf("give %s from %s to %s %s", kind, formatFloat(low), formatFloat(high), units))
+		if _, quoted := v.(string); quoted {
+			cure += ", with no quotes and no unit"
+		}
+		return 0, errors.New(cure)
 	}, formatFloat[T]}
 }
 
@@ -144,7 +140,7 @@ func duration(at *time.Duration, low, high time.Duration) field {
 	}, formatDuration}
 }
 
-func place(at **cps.Position) field {
+func position(at **cps.Position) field {
 	return variable[*cps.Position]{at, func(v value) (*cps.Position, error) {
 		pair, isList := v.([]value)
 		if isList && len(pair) == 0 {

@@ -12,13 +12,8 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-const (
-	// credential is the name under which systemd passes the key file.
-	credential = "cpsd.key"
-	// maxKeys bounds the work on a forged beacon. A change of key needs two.
-	maxKeys         = 4
-	maxKeyFileBytes = 16 << 10
-)
+// credential is the name under which systemd passes the key file.
+const credential = "cpsd.key"
 
 // Keys reads the shared keys, from the key file or else from systemd's credential.
 // Each line that is not empty or a comment is a key, as it stands. With neither

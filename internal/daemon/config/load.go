@@ -13,9 +13,6 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-// maxFileBytes is some fifteen times the default file.
-const maxFileBytes = 64 << 10
-
 // An Error is a fault in a configuration, for which the daemon exits 78.
 type Error struct {
 	File string
@@ -76,7 +73,7 @@ func Read(name string, r io.Reader) (Config, error) {
 		}
 	}
 	if c.Version > formatVersion {
-		faults = nil // a newer file's keys are no typing errors
+		faults = nil // report only the version: a newer file may have keys that we do not know
 	} else if len(faults) == 0 {
 		for _, required := range [][2]string{{"interface", `"wlan0"`}, {"frequency", "5900"}} {
 			if key := required[0]; lines[key] == 0 {
@@ -87,15 +84,12 @@ func Read(name string, r io.Reader) (Config, error) {
 	if len(faults) > 0 {
 		return Config{}, errors.Join(faults...)
 	}
-	if keys, cure := c.conflict(); cure != nil {
+	if keys, cure := c.checkTogether(); cure != nil {
 		key := keys[max(0, slices.IndexFunc(keys, func(k string) bool { return lines[k] > 0 }))]
 		return Config{}, &Error{name, lines[key], key, cure}
 	}
 	return c, nil
 }
-
-// maxFaults keeps the report on a file that is no configuration to one screen.
-const maxFaults = 10
 
 func (e entry) apply(settings []setting, guessed bool) error {
 	if e.isTable {
@@ -105,7 +99,7 @@ func (e entry) apply(settings []setting, guessed bool) error {
 	if i < 0 {
 		return unknownKey(e.key, settings)
 	}
-	// Of the letters outside ASCII, only the µ of a time is the same in all the usual code pages.
+	// Refuse letters outside ASCII if the code page was guessed. Only µ is the same in all the usual ones.
 	if s, ok := e.value.(string); ok && guessed && strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf && r != 'µ' }) {
 		return errors.New("the file is in a code page that it does not name, so this value is uncertain: save it as UTF-8")
 	}

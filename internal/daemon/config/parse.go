@@ -78,7 +78,8 @@ func (w *walker) keyValue(table []string, node *unstable.Node) {
 	w.entries = append(w.entries, entry{key: joinKey(path), line: line, value: v})
 }
 
-// joinKey keeps the quotes of a part with a dot in it, which is no path.
+// joinKey joins a key's parts with dots. It quotes a part that is empty or has a
+// dot of its own, so that it matches no setting.
 func joinKey(path []string) string {
 	parts := make([]string, len(path))
 	for i, part := range path {
@@ -109,7 +110,7 @@ func syntaxError(source []byte, err error) *Error {
 	if isPair {
 		fault.Key = strings.TrimSpace(key)
 	}
-	// The decoder's cause names a character outside ASCII by its first byte, which misleads.
+	// Name the usual slips ourselves: the decoder shows only the first byte of a character outside ASCII.
 	cure := `write key = value, with text and times in "quotes", and a point in decimals`
 	switch {
 	case strings.Contains(cause, "already"):

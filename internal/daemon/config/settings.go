@@ -26,9 +26,9 @@ const (
 func (c *Config) settings() []setting {
 	const microsecond, millisecond = time.Microsecond, time.Millisecond
 	return []setting{
-		{"version", onReload, whole(&c.Version, 1, 1<<30, "")},
+		{"version", onReload, integer(&c.Version, 1, 1<<30, "")},
 		{"interface", onRestart, text(&c.Interface, interfaceName)},
-		{"frequency", onRestart, whole(&c.Frequency, minFrequency, maxFrequency, "MHz")},
+		{"frequency", onRestart, integer(&c.Frequency, minFrequency, maxFrequency, "MHz")},
 		{"fallback", onReload, choice(&c.Fallback, FallbackSilent, FallbackCSMA)},
 		{"mac", onRestart, choice(&c.MAC, CPS, CSMA)},
 
@@ -37,16 +37,16 @@ func (c *Config) settings() []setting {
 		{"schedule.election", onRestart, choice(&c.Schedule.Election, cps.Claims, cps.ONAMA)},
 		{"schedule.slot", onRestart, duration(&c.Schedule.Slot, cps.MinSlot, cps.MaxSlot)},
 
-		{"radio.width", onRestart, whole(&c.Radio.Width, 10, 20, "MHz")},
+		{"radio.width", onRestart, integer(&c.Radio.Width, 10, 20, "MHz")},
 		{"radio.rate", onRestart, number(&c.Radio.Rate, 3, 54, "Mb/s")},
 		{"radio.power", onRestart, number(&c.Radio.Power, 0, 33, "dBm")},
 		{"radio.send_path", onRestart, choice(&c.Radio.SendPath, PathAuto, PathOCB, PathInject)},
 		{"radio.control_interface", onRestart, text(&c.Radio.ControlInterface, optional(interfaceName))},
-		{"radio.control_frequency", onRestart, whole(&c.Radio.ControlFrequency, 0, maxFrequency, "MHz")},
+		{"radio.control_frequency", onRestart, integer(&c.Radio.ControlFrequency, 0, maxFrequency, "MHz")},
 
 		// A reload can move a fixed node, but not change where its position comes from.
-		{"position.fixed", c.Position.Fixed != nil, place(&c.Position.Fixed)},
-		{"position.gpsd", onRestart, text(&c.Position.GPSD, serverAddress)},
+		{"position.fixed", c.Position.Fixed != nil, position(&c.Position.Fixed)},
+		{"position.gpsd", onRestart, text(&c.Position.GPSD, hostAndPort("127.0.0.1:2947"))},
 		{"position.device", onRestart, text(&c.Position.Device, anyText)},
 		{"position.coast", onRestart, duration(&c.Position.Coast, 100*millisecond, 5*time.Minute)},
 
@@ -57,7 +57,7 @@ func (c *Config) settings() []setting {
 
 		{"tap.name", onRestart, text(&c.TAP.Name, interfaceName)},
 
-		{"queue.length", onReload, whole(&c.Queue.Length, 1, 4096, "frames")},
+		{"queue.length", onReload, integer(&c.Queue.Length, 1, 4096, "frames")},
 		{"queue.max_age", onReload, duration(&c.Queue.MaxAge, millisecond, time.Minute)},
 		{"queue.replace", onReload, boolean(&c.Queue.Replace)},
 
@@ -66,25 +66,19 @@ func (c *Config) settings() []setting {
 		{"control.socket", onRestart, text(&c.Control.Socket, socketPath)},
 		{"control.group", onRestart, text(&c.Control.Group, anyText)},
 
-		{"metrics.listen", onRestart, text(&c.Metrics.Listen, optional(listenAddress))},
+		{"metrics.listen", onRestart, text(&c.Metrics.Listen, optional(hostAndPort("127.0.0.1:9747")))},
 
 		{"log.level", onReload, level(&c.Log.Level)},
 		{"log.format", onRestart, choice(&c.Log.Format, LogText, LogJSON)},
 
-		{"testbed.stretch", onRestart, whole(&c.Testbed.Stretch, 1, 100, "")},
+		{"testbed.stretch", onRestart, integer(&c.Testbed.Stretch, 1, 100, "")},
 		{"testbed.airtime", onRestart, boolean(&c.Testbed.Airtime)},
 	}
 }
 
-// The span of the bands in which Linux knows OFDM channels, in MHz.
-const (
-	minFrequency = 700
-	maxFrequency = 7125
-)
-
-// Reload returns the configuration that is in effect once a running daemon has
-// read next. Of the keys that differ, it took those in changed, and those in
-// needRestart keep their values.
+// Reload returns the configuration in effect once a running daemon has read next.
+// changed lists the keys that took their new values, and needRestart those that
+// differ but keep their old ones.
 func (c *Config) Reload(next Config) (now Config, changed, needRestart []string) {
 	now = *c
 	wanted := next.settings()

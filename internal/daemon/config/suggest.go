@@ -11,7 +11,7 @@ import (
 
 const seeDefaults = `"cpsctl default-config" shows them all`
 
-// otherNames are words that people try for a key, and that no typing error explains.
+// otherNames are synonyms that people try for a key. Edit distance would not find them.
 var otherNames = map[string]string{
 	"lat": "position.fixed", "latitude": "position.fixed", "lon": "position.fixed", "longitude": "position.fixed",
 	"channel": "frequency", "freq": "frequency", "iface": "interface",
@@ -21,7 +21,7 @@ var otherNames = map[string]string{
 // unknownKey says which key was probably meant, and where it belongs.
 func unknownKey(key string, settings []setting) error {
 	table, name := splitKey(strings.ToLower(key))
-	meant, best := otherNames[name], tolerance(name)+1
+	meant, best := otherNames[name], maxEdits(name)+1
 	for _, s := range settings {
 		if s.key == strings.ToLower(key) {
 			meant = s.key
@@ -61,14 +61,14 @@ func checkTable(name string, settings []setting) error {
 	}
 	name = strings.ToLower(name)
 	nearest := slices.MinFunc(tables, func(a, b string) int { return distance(name, a) - distance(name, b) })
-	if distance(name, nearest) <= tolerance(name) {
+	if distance(name, nearest) <= maxEdits(name) {
 		return fmt.Errorf("there is no such table: did you mean [%s]?", nearest)
 	}
 	return errors.New("there is no such table: " + seeDefaults)
 }
 
-// tolerance is the most edits that still make a typing error: swapped letters are two.
-func tolerance(word string) int { return min(2, len(word)/2) }
+// maxEdits is the most edits that still make a typing error: swapped letters are two.
+func maxEdits(word string) int { return min(2, len(word)/2) }
 
 func distance(typed, known string) int {
 	if len(typed) > 2*len(known) {

@@ -13,12 +13,6 @@ import (
 	"time"
 )
 
-const (
-	// maxResponseBytes is far above the report on a full table of neighbours.
-	maxResponseBytes = 16 << 20
-	clientTimeout    = 10 * time.Second
-)
-
 // ErrNoDaemon is the error of a query that finds nobody listening.
 var ErrNoDaemon = errors.New("cpsd is not running")
 
@@ -41,7 +35,7 @@ func (c Client) Links(ctx context.Context) (Links, error) {
 	return ask[Links](ctx, c.Socket, QueryLinks)
 }
 
-// Slots asks for the present frame.
+// Slots asks for the use of each slot of the present cycle.
 func (c Client) Slots(ctx context.Context) (Slots, error) {
 	return ask[Slots](ctx, c.Socket, QuerySlots)
 }

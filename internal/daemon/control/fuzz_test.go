@@ -20,7 +20,7 @@ func FuzzRequests(f *testing.F) {
 	f.Add("[[[[\r\nnull\n" + `{"version":1e99}`)
 	f.Fuzz(func(t *testing.T, requests string) {
 		var answers bytes.Buffer
-		converse(struct {
+		serveConn(struct {
 			io.Reader
 			io.Writer
 		}{strings.NewReader(requests), &answers}, blank{}, func() {})
@@ -38,7 +38,7 @@ func FuzzRequests(f *testing.F) {
 
 func FuzzResponse(f *testing.F) {
 	f.Add(reply(blank{}, []byte(`{"version":1,"query":"status"}`)))
-	f.Add(refusal(io.EOF))
+	f.Add(errorReply(io.EOF))
 	f.Fuzz(func(t *testing.T, answer []byte) {
 		if _, err := readResponse[Status](bytes.NewReader(answer)); err == nil && !bytes.ContainsRune(answer, '1') {
 			t.Fatalf("%q was taken, and has no version", answer)

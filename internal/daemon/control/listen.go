@@ -32,14 +32,14 @@ func listen(path, group string) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	const cure = "set control.socket to a place where this user can write"
+	const cure = "set control.socket to a path where this user can write"
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, fmt.Errorf("%w: %s", err, cure)
 	}
 	if err := removeStale(path); err != nil {
 		return nil, err
 	}
-	// Linux gives the file the mode of the unbound socket, so it is never open to others.
+	// Set the mode before binding. Linux gives it to the file, which is then never open to others.
 	private := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error {
 		var chmod error
 		err := raw.Control(func(fd uintptr) { chmod = syscall.Fchmod(int(fd), 0o600) })
@@ -49,14 +49,15 @@ func listen(path, group string) (net.Listener, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s", err, cure)
 	}
-	if err := share(path, gid); err != nil {
+	if err := openToGroup(path, gid); err != nil {
 		return nil, errors.Join(fmt.Errorf("%w: set control.group to a group that the daemon's user is in", err), listener.Close())
 	}
 	return listener, nil
 }
 
-// share calls chown only where it must: a sandbox may forbid it.
-func share(path string, gid int) error {
+// openToGroup lets a group use the socket. It calls chown only if the group
+// differs, since a sandbox may forbid that call.
+func openToGroup(path string, gid int) error {
 	info, err := os.Stat(path)
 	if err != nil {
 		return err

@@ -12,6 +12,20 @@ import (
 // Version is that of the protocol. Adding a field or a query does not change it.
 const Version = 1
 
+// The limits of a connection. Tuned: higher ones bear slower or more clients,
+// and let them use more of the daemon's memory and time.
+const (
+	maxRequestBytes  = 1024     // a request takes some 35
+	maxResponseBytes = 16 << 20 // far above the report on a full table of neighbours
+	// maxClients bounds the connections. One more displaces the one that has
+	// gone longest without an answer, so that idle clients lock nobody out.
+	maxClients    = 32
+	idleTimeout   = 30 * time.Second       // for a client to ask, or to read an answer
+	clientTimeout = 10 * time.Second       // for the daemon to answer
+	answerPause   = 5 * time.Millisecond   // after each answer: at most 200 a second to a client
+	acceptRetry   = 100 * time.Millisecond // after accept fails, as for want of descriptors
+)
+
 // A Query names a report.
 type Query string
 

@@ -13,17 +13,6 @@ import (
 	"time"
 )
 
-const (
-	maxRequestBytes = 1024
-	// maxClients bounds the connections. One more displaces the one that has
-	// gone longest without an answer, so that idle clients lock nobody out.
-	maxClients = 32
-	// patience is how long a client may take to ask, or to read an answer.
-	patience = 30 * time.Second
-	// pause follows each answer, and bounds the work that a client can cause.
-	pause = 5 * time.Millisecond
-)
-
 // A Server answers queries on the control socket.
 type Server struct {
 	listener net.Listener
@@ -41,15 +30,15 @@ func (s *Server) Serve(source Source) {
 			break
 		}
 		if err != nil {
-			time.Sleep(100 * time.Millisecond) // out of descriptors, for now
+			time.Sleep(acceptRetry)
 			continue
 		}
-		s.admit(conn)
+		s.add(conn)
 		running.Go(func() {
-			defer s.drop(conn)
-			converse(conn, source, func() {
-				s.refresh(conn)
-				time.Sleep(pause)
+			defer s.remove(conn)
+			serveConn(conn, source, func() {
+				s.markAnswered(conn)
+				time.Sleep(answerPause)
 			})
 		})
 	}
@@ -64,7 +53,7 @@ func (s *Server) Serve(source Source) {
 // Close removes the socket, and ends Serve.
 func (s *Server) Close() error { return s.listener.Close() }
 
-func (s *Server) admit(conn net.Conn) {
+func (s *Server) add(conn net.Conn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.clients) == maxClients {
@@ -72,27 +61,27 @@ func (s *Server) admit(conn net.Conn) {
 		s.clients = slices.Delete(s.clients, 0, 1)
 	}
 	s.clients = append(s.clients, conn)
-	_ = conn.SetDeadline(time.Now().Add(patience))
+	_ = conn.SetDeadline(time.Now().Add(idleTimeout))
 }
 
-func (s *Server) refresh(conn net.Conn) {
+func (s *Server) markAnswered(conn net.Conn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if i := slices.Index(s.clients, conn); i >= 0 {
 		s.clients = append(slices.Delete(s.clients, i, i+1), conn)
 	}
-	_ = conn.SetDeadline(time.Now().Add(patience))
+	_ = conn.SetDeadline(time.Now().Add(idleTimeout))
 }
 
-func (s *Server) drop(conn net.Conn) {
+func (s *Server) remove(conn net.Conn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.clients = slices.DeleteFunc(s.clients, func(c net.Conn) bool { return c == conn })
 	_ = conn.Close()
 }
 
-// converse answers each line with a line, and calls answered after each.
-func converse(conn io.ReadWriter, source Source, answered func()) {
+// serveConn answers each line with a line, and calls answered after each.
+func serveConn(conn io.ReadWriter, source Source, answered func()) {
 	lines := bufio.NewScanner(conn)
 	lines.Buffer(nil, maxRequestBytes)
 	for lines.Scan() {
@@ -105,27 +94,27 @@ func converse(conn io.ReadWriter, source Source, answered func()) {
 		answered()
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		_, _ = conn.Write(refusal(fmt.Errorf("a request is one line of at most %d bytes", maxRequestBytes)))
+		_, _ = conn.Write(errorReply(fmt.Errorf("a request is one line of at most %d bytes", maxRequestBytes)))
 	}
 }
 
 func reply(source Source, line []byte) []byte {
 	var r request
 	if err := json.Unmarshal(line, &r); err != nil {
-		return refusal(fmt.Errorf(`that is no request: send a line such as {"version":%d,"query":"status"}`, Version))
+		return errorReply(fmt.Errorf(`that is no request: send a line such as {"version":%d,"query":"status"}`, Version))
 	}
 	result, err := answer(source, r)
 	if err != nil {
-		return refusal(err)
+		return errorReply(err)
 	}
 	encoded, err := json.Marshal(response[any]{Version: Version, Result: &result})
 	if err != nil {
-		return refusal(fmt.Errorf("the daemon made a report that JSON cannot carry, which is a bug: %w", err))
+		return errorReply(fmt.Errorf("the daemon made a report that JSON cannot carry, which is a bug: %w", err))
 	}
 	return append(encoded, '\n')
 }
 
-func refusal(err error) []byte {
+func errorReply(err error) []byte {
 	encoded, _ := json.Marshal(response[struct{}]{Version: Version, Error: err.Error()}) // a string always encodes
 	return append(encoded, '\n')
 }

@@ -24,7 +24,7 @@ type Status struct {
 	Uptime  Seconds   `json:"uptime_s"`
 
 	State State `json:"state"`
-	// Reason is that of the problem which keeps the state from Sending.
+	// Reason names the problem that keeps the node from Sending.
 	Reason string `json:"reason,omitempty"`
 	// Problems are all that is wrong, that one first. A sending node may have some too.
 	Problems []Problem `json:"problems,omitempty"`
@@ -39,7 +39,7 @@ type Status struct {
 	Links    LinkCounts `json:"links"`
 	Frames   Frames     `json:"frames"`
 	Beacons  Beacons    `json:"beacons"`
-	// Lateness is how long after the time intended frames were handed to the card.
+	// Lateness is how long after their planned times frames were written to the card.
 	Lateness   Histogram  `json:"lateness"`
 	QueueDelay Histogram  `json:"queue_delay"`
 	Strangers  []Stranger `json:"strangers,omitempty"`
@@ -99,7 +99,7 @@ type Clock struct {
 	RealTime bool `json:"real_time"`
 }
 
-// Schedule is the node's share of the protocol; cps.Status explains the fields.
+// Schedule is the node's requirement, slots and region; cps.Status explains the fields.
 type Schedule struct {
 	Election    cps.Election `json:"election"`
 	Slot        Seconds      `json:"slot_s"`

@@ -95,7 +95,7 @@ func countLinks(links []cps.Link) LinkCounts {
 	return LinkCounts{n[cps.Met], n[cps.Unknown], n[cps.Below], n[cps.Unattainable]}
 }
 
-// Slots is the use of each slot of the present frame.
+// Slots is the use of each slot of the present cycle.
 type Slots struct {
 	Time   time.Time     `json:"time"`
 	First  unit.Slot     `json:"first"`

@@ -12,8 +12,8 @@ import (
 // A collector turns one snapshot into one scrape.
 type collector func() control.Status
 
-// Describe names nothing, because what is unknown, such as the age of a fix
-// that never came, is left out of a scrape.
+// Describe lists no metrics, which lets their set vary. A figure that is unknown,
+// such as the age of a fix that never came, is left out of a scrape.
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(to chan<- prometheus.Metric) {
@@ -26,7 +26,7 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 func (out scrape) state(s *control.Status) {
 	out.gauge("build_info", "The daemon's version.", 1, label{"version", s.Version})
 	for _, state := range []control.State{control.Sending, control.Fallback, control.Silent} {
-		out.gauge("state", "1 for the state that the node is in.", flag(s.State == state), label{"state", string(state)})
+		out.gauge("state", "1 for the state that the node is in.", oneIf(s.State == state), label{"state", string(state)})
 	}
 	problems := map[string]bool{}
 	for _, p := range s.Problems {
@@ -61,7 +61,7 @@ func (out scrape) frames(s *control.Status) {
 		out.counter("frames_discarded_total", "Frames heard and not passed up, by reason.", n, label{"reason", reason})
 	}
 	out.counter("slots_skipped_total", "Slots given up for a late wake.", f.SlotsSkipped)
-	out.histogram("lateness_seconds", "How late the slot loop was for a hand-over.", s.Lateness)
+	out.histogram("lateness_seconds", "How late the slot loop was for a write to the card.", s.Lateness)
 	out.histogram("queue_delay_seconds", "Time that sent frames spent in the queue.", s.QueueDelay)
 }
 
@@ -78,7 +78,7 @@ func (out scrape) protocol(s *control.Status) {
 	out.gauge("slots_held_hertz", "Slots a second that the node holds.", s.Schedule.SlotsHeld)
 	out.gauge("slots_wanted_hertz", "Slots a second that its traffic needs.", s.Schedule.SlotsWanted)
 	out.gauge("exclusion_radius_meters", "The learnt radius for a link as long as the range.", float64(s.Schedule.Radius))
-	out.counter("beacons_sent_total", "Beacons handed to the card.", s.Beacons.Sent)
+	out.counter("beacons_sent_total", "Beacons written to the card.", s.Beacons.Sent)
 	out.counter("beacons_missed_total", "Beacons that were due and not sent.", s.Beacons.Missed)
 	out.counter("beacons_heard_total", "Beacons taken from neighbours.", s.Beacons.Heard)
 	for reason, n := range s.Beacons.Rejected {
@@ -114,7 +114,7 @@ func (out scrape) histogram(name, help string, h control.Histogram) {
 	out <- prometheus.MustNewConstHistogram(describe(name, help, nil), h.Count, float64(h.Sum), buckets)
 }
 
-func flag(set bool) float64 {
+func oneIf(set bool) float64 {
 	if set {
 		return 1
 	}

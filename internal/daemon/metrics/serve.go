@@ -16,11 +16,12 @@ import (
 	"cpsd/internal/daemon/control"
 )
 
-// These keep the endpoint from using up the daemon's descriptors and memory.
+// The limits on scrapers. Tuned: higher ones bear slower or more of them, and let
+// them use more of the daemon's descriptors and memory.
 const (
 	maxConnections = 16
 	maxHeaderBytes = 8 << 10
-	patience       = 10 * time.Second
+	ioTimeout      = 10 * time.Second
 )
 
 // A Server serves /metrics.
@@ -47,7 +48,7 @@ func Serve(address string, status func() control.Status) (*Server, error) {
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true}))
 	routes.Handle("GET /{$}", http.RedirectHandler("/metrics", http.StatusFound))
 	s.listener = netutil.LimitListener(listener, maxConnections)
-	s.http = http.Server{Handler: routes, ReadTimeout: patience, WriteTimeout: patience, MaxHeaderBytes: maxHeaderBytes}
+	s.http = http.Server{Handler: routes, ReadTimeout: ioTimeout, WriteTimeout: ioTimeout, MaxHeaderBytes: maxHeaderBytes}
 	go func() { _ = s.http.Serve(s.listener) }() // it returns when closed
 	return s, nil
 }

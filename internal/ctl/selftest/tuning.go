@@ -1,0 +1,25 @@
+package selftest
+
+import "time"
+
+const (
+	// roundSlots is the slots in a round, in one of which a station sends. The two
+	// keep half a round apart. Tuned: fewer give more samples, and bear less clock error.
+	roundSlots = 8
+	// planAhead is how long before its slot a frame is given to the gate, and
+	// settleTime how long after it the gate has surely sent or skipped it. Tuned:
+	// longer ones bear a slower host, and send fewer frames.
+	planAhead, settleTime = 5 * time.Millisecond, 100 * time.Millisecond
+	// finishTime is how long a station sends its totals. Tuned: it lengthens the
+	// test, and must let the other, which began later, finish and receive them.
+	finishTime = time.Second
+	// radioCheckInterval is the time between calls of Radio.Tend. Tuned: a shorter
+	// one finds a stalled card sooner, and delays more probes.
+	radioCheckInterval = 400 * time.Millisecond
+	// maxSamples bounds the memory that a sender can make us use. At the shortest
+	// slot it is four minutes of probes.
+	maxSamples = 60_000
+	// maxMissedShare is the share of frames that may be skipped, or miss their slots.
+	// Tuned: a lower one fails good cards, which another station's frame can hold back.
+	maxMissedShare = 0.02
+)
