@@ -18,7 +18,7 @@ var nearby = motion.Vec{X: 30}
 // absurdRecords are those that no vehicle which keeps to the protocol makes.
 var absurdRecords = map[string]func(*forgery){
 	"a claim on every slot": func(g *forgery) {
-		for slot := range uint16(frameSlots) {
+		for slot := range uint16(cycleSlots) {
 			g.record.Claims = append(g.record.Claims, wire.Claim{Slot: slot})
 		}
 	},
@@ -26,7 +26,7 @@ var absurdRecords = map[string]func(*forgery){
 	"claims under ONAMA":     func(g *forgery) { g.claim(1, false); g.record.ONAMA = true },
 	"more wanted than exist": func(g *forgery) { g.record.Want = 761 },
 	"a start past the frame": func(g *forgery) {
-		g.record.Claims, g.record.Start = []wire.Claim{{Slot: 1, Pending: true}}, frameSlots+1
+		g.record.Claims, g.record.Start = []wire.Claim{{Slot: 1, Pending: true}}, cycleSlots+1
 	},
 	"a taking in a minute": func(g *forgery) {
 		g.record.Claims, g.record.TakeStart = []wire.Claim{{Slot: 1, Pending: true, Taken: true}}, 24_000

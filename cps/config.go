@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
 	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
@@ -22,7 +23,7 @@ type Election string
 
 // The elections.
 const (
-	Claims Election = "claims" // vehicles claim slots of a repeating frame
+	Claims Election = "claims" // vehicles claim slots of a repeating cycle
 	ONAMA  Election = "onama"  // the paper's: by hashed priority, afresh in each slot
 )
 
@@ -120,7 +121,7 @@ type Config struct {
 	// ClockTolerance is how far the arrival of a neighbour's beacons may be
 	// from their stamps before the two clocks count as disagreeing.
 	ClockTolerance time.Duration
-	// NoAirtime says that frames may arrive as soon as they are handed over, as
+	// NoAirtime says that frames may arrive as soon as they are sent, as
 	// they do on hwsim's own medium, and that this is no fault of a clock.
 	NoAirtime bool
 
@@ -146,8 +147,6 @@ func DefaultConfig() Config {
 
 func (c *Config) mode() ofdm.Mode { return ofdm.Mode{Width: c.Width, Rate: c.Rate} }
 
-func (c *Config) uses(m Mechanism) bool { return !slices.Contains(c.Without, m) }
-
 // Check reports the first setting that cannot work, and its cure.
 func (c *Config) Check() error {
 	if err := errors.Join(c.Requirement.Check(), c.mode().Check()); err != nil {
@@ -163,7 +162,7 @@ func (c *Config) Check() error {
 	case c.Coast <= 0 || c.ClockTolerance <= 0:
 		return errors.New("the coasting time and the clock tolerance must be positive")
 	}
-	if cal := calendar.New(c.Slot, c.ControlRadio); cal.BeaconBytes(c.mode()) < leastBeaconBytes {
+	if cal := calendar.New(c.Slot, c.ControlRadio); cal.BeaconBytes(c.mode()) < beacon.MinBytes {
 		return fmt.Errorf("a slot of %v is too short for a beacon at %g Mb/s: lengthen the slot or raise the rate", c.Slot, c.Rate)
 	}
 	for _, m := range c.Without {

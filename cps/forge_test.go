@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	frameSlots = 800
+	cycleSlots = 800
 	// madeUp is the number of the first address that belongs to no car.
 	madeUp = 1000
 )
@@ -99,7 +99,7 @@ func (f *fleet) nextBeacon(c *car) (beacon []byte) {
 		}
 	}
 	for i := 0; beacon == nil; i++ {
-		if f.step(); i > 4*frameSlots {
+		if f.step(); i > 4*cycleSlots {
 			f.t.Fatalf("%v sends no beacon", c.cfg.Address)
 		}
 	}

@@ -13,7 +13,7 @@ const EtherType = 0x88B5
 // BeaconVersion is the version of the beacon format that a node sends.
 const BeaconVersion = wire.Version
 
-// A Position is a place on the WGS 84 ellipsoid.
+// A Position is a point on the WGS 84 ellipsoid.
 type Position struct{ Lat, Lon unit.Degrees }
 
 // A Fix is one measurement of the node's own position.
@@ -32,7 +32,7 @@ type Reception struct {
 	// At is when the frame ended.
 	At   unit.Instant
 	From Address
-	// Signal is the frame's power, or zero if the radio does not tell.
+	// Signal is the frame's power, or zero if the radio does not report it.
 	Signal unit.DBm
 }
 
@@ -40,7 +40,7 @@ type Reception struct {
 type Beacon struct {
 	// Payload is valid until the next call of Advance.
 	Payload []byte
-	// Offset is the time from the slot's start at which to hand it to the card.
+	// Offset is the time from the slot's start at which to give it to the card.
 	// It then ends within the slot on an idle medium.
 	Offset time.Duration
 }

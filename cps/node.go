@@ -1,192 +1,144 @@
-// Package cps owns the protocol: neighbours and their tracks, links, exclusion
-// regions, elections and the beacon format. A Node is a state machine with no
-// I/O, clock, goroutine or global randomness, which the daemon and the
-// simulator drive through the same methods.
+// Package cps is the protocol of Cyber-Physical Scheduling. A Node is a state
+// machine with no I/O, clock, goroutine or global randomness. The daemon and the
+// simulator drive it through the same methods.
+//
+// Node is a facade. Its parts are in internal, and data goes through them one way:
+//
+//	fixes   → ego ───────┐
+//	beacons → admission → table → radius → election → beacon
 package cps
 
 import (
-	"math"
-	"math/rand/v2"
-	"slices"
 	"time"
 
+	"cpsd/cps/internal/admission"
+	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
-	"cpsd/cps/internal/claims"
 	"cpsd/cps/internal/demand"
-	"cpsd/cps/internal/seal"
-	"cpsd/cps/internal/skew"
+	"cpsd/cps/internal/ego"
+	"cpsd/cps/internal/election"
+	"cpsd/cps/internal/radius"
 	"cpsd/cps/internal/table"
 	"cpsd/cps/internal/wire"
 	"cpsd/unit"
 )
 
 const (
-	// longestSkip is the longest jump forward that a node's knowledge survives.
-	longestSkip = 2 * time.Second
-	// checkEvery is the time between two checks of the node's health.
+	// maxSkip is the longest step forward of the clock that a node's knowledge
+	// survives. Derived: it is the shortest life of a record.
+	maxSkip = 2 * time.Second
+	// checkEvery is the time between two checks of whether the node must be
+	// silent. Tuned: it trades processor time for a prompt reaction.
 	checkEvery = 100 * time.Millisecond
-	// expireEvery is the time between two sweeps of the table.
-	expireEvery = 500 * time.Millisecond
 )
 
 // A Node is one vehicle's share of the protocol. It is not safe for concurrent use.
 type Node struct {
 	// slot is the one last advanced to, and wake the next in which there is work.
 	slot, wake unit.Slot
-	started    bool
-	// fault is the reason for silence, but for NoSlot.
-	fault Silence
+	running    bool
+	// silence is never NoSlot, which only Status reports.
+	silence Silence
 	// sent counts broadcast data frames.
 	sent uint16
 
-	cal    calendar.Calendar
-	claims *claims.Election
-	onama  onamaState
+	cal       calendar.Calendar
+	election  election.Election
+	ego       *ego.Track
+	admission *admission.Checker
+	table     *table.Table
+	radius    *radius.Learner
+	schedule  *beacon.Schedule
+	composer  beacon.Composer
+	demand    demand.Meter
 
-	cfg   Config
-	rng   *rand.Rand
-	nonce uint32
-	keys  seal.Keys
+	cfg Config
+	// relaying and eventBeacons say that those mechanisms are on.
+	relaying, eventBeacons bool
 
-	// self is the node as its last beacon told it.
-	self    table.Vehicle
-	table   table.Table
-	swept   unit.Instant
-	track   track
-	regions regions
-	turns   turns
-	demand  demand.Meter
-
-	vote      skew.Vote
-	twin      twin
-	strangers []stranger
-	heard     uint64
-	rejected  map[Rejection]uint64
-
-	// parsed and out are scratch memory for beacons.
-	parsed wire.Record
-	out    composer
-}
-
-// NewNode returns a node that knows nothing yet.
-func NewNode(cfg Config) (*Node, error) {
-	if err := cfg.Check(); err != nil {
-		return nil, err
-	}
-	cfg.Without = slices.Clone(cfg.Without)
-	id := table.IDOf(cfg.Address)
-	n := &Node{
-		cfg:      cfg,
-		cal:      calendar.New(cfg.Slot, cfg.ControlRadio),
-		rng:      rand.New(rand.NewPCG(cfg.Seed, uint64(id))),
-		self:     table.Vehicle{ID: id, Address: cfg.Address},
-		fault:    NoPosition,
-		vote:     skew.New(cfg.ClockTolerance),
-		rejected: map[Rejection]uint64{},
-	}
-	n.nonce = n.rng.Uint32()
-	// The count starts near its wrap, so that every run crosses it.
-	n.sent = math.MaxUint16 - uint16(n.rng.IntN(100))
-	n.claims = claims.New(&n.cal, &n.self, claims.Options{Rhythm: cfg.uses(Rhythm), Packing: cfg.uses(Packing)}, n.rng)
-	n.regions.init(&n.cfg)
-	return n, nil
+	heard    uint64
+	rejected map[Rejection]uint64
+	record   wire.Record // scratch memory
 }
 
 func (n *Node) now() unit.Instant { return n.slot.Start(n.cal.Slot) }
+
+func (n *Node) clock() ego.Clock { return ego.Clock{Now: n.now(), Running: n.running} }
 
 // Advance moves the node on to a slot, and returns the beacon to send in it, if
 // any. Call it for each slot in order, up to 50 ms ahead of time. Slots may be
 // skipped; after a step back, or a long one forward, the node starts afresh.
 func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
-	if slot != n.slot+1 && n.started && (slot <= n.slot || slot-n.slot > n.cal.Slots(longestSkip)) {
-		n.startAfresh()
+	if slot != n.slot+1 && n.running && (slot <= n.slot || slot-n.slot > n.cal.Slots(maxSkip)) {
+		n.ego.Reset()
+		n.admission.ClockStepped()
+		n.table.Clear()
+		n.demand = demand.Meter{}
+		n.withdraw(NoPosition)
 	}
-	n.slot, n.started = slot, true
+	n.slot, n.running = slot, true
 	if slot < n.wake {
 		return Beacon{}, false
 	}
-	n.check()
-	beacon, ok := n.speak()
-	n.wake = max(slot+1, min(slot+n.cal.Slots(checkEvery), n.turns.due))
-	return beacon, ok
+	n.table.Expire(n.now())
+	if silence := n.reasonForSilence(); silence != n.silence {
+		n.withdraw(silence)
+	}
+	n.wake = slot + n.cal.Slots(checkEvery)
+	if n.silence == NoPosition {
+		return Beacon{}, false
+	}
+	b, ok := n.dueBeacon()
+	_, due := n.schedule.Next()
+	n.wake = max(slot+1, min(n.wake, due))
+	return b, ok
 }
 
-// startAfresh forgets all that is tied to the time on the clock.
-func (n *Node) startAfresh() {
-	n.forgetOthers()
-	n.track = track{}
-	n.demand, n.twin, n.strangers, n.swept = demand.Meter{}, twin{}, nil, 0
-	n.fault = NoPosition
-}
-
-func (n *Node) forgetOthers() {
-	n.table = table.Table{}
-	n.track.leader = nil
-	n.withdraw(Discovering)
+// reasonForSilence returns why the node may send no data. After any other
+// reason has passed, it must discover its neighbours again.
+func (n *Node) reasonForSilence() Silence {
+	switch now := n.now(); {
+	case n.admission.Clock(now).Yield:
+		return ClockDisagrees
+	case n.ego.Lost(n.clock()):
+		return NoPosition
+	case n.admission.YieldsToTwin(now):
+		return DuplicateAddress
+	case n.silence != NotSilent:
+		return Discovering
+	}
+	return NotSilent
 }
 
 // withdraw stops the node's data for a reason, and gives up its claims.
 func (n *Node) withdraw(reason Silence) {
-	n.fault, n.wake = reason, 0
-	n.self.Claims, n.self.Start, n.self.TakeStart = n.self.Claims[:0], 0, 0
-	n.claims.Announced(n.table.All)
-	n.turns, n.onama = turns{}, onamaState{}
-}
-
-// check sweeps the table, and silences the node while it cannot be right.
-func (n *Node) check() {
-	now := n.now()
-	if now.Sub(n.swept) >= expireEvery {
-		n.table.Expire(now)
-		n.swept = now
-	}
-	fault := NotSilent
-	switch {
-	case n.vote.Verdict(now, n.cfg.Address).Yield:
-		fault = ClockDisagrees
-	case n.lost():
-		fault = NoPosition
-	case n.twin.silences(now, n.nonce):
-		fault = DuplicateAddress
-	case n.fault != NotSilent:
-		fault = Discovering
-	}
-	if fault != n.fault {
-		n.withdraw(fault)
-	}
+	n.silence, n.wake = reason, 0
+	n.table.DropOwnClaims()
+	n.election.Stop()
+	n.schedule.Reset()
 }
 
 // Holds says whether the node may send data in the slot that it was last advanced to.
 // It need not be called when there is nothing to send.
-func (n *Node) Holds() bool {
-	if n.cfg.Election == Claims {
-		return n.claims.Claimed(n.slot) && n.claims.Holds(n.slot, n.own().Pos)
-	}
-	if n.fault != NotSilent {
-		return false
-	}
-	won := n.winsONAMA(n.slot)
-	n.onama.count(won)
-	return won
-}
+func (n *Node) Holds() bool { return n.election.Holds(n.slot, n.ego) }
 
 // Offered tells the node that the application queued a frame, whatever becomes
 // of it. The node learns its demand and its rhythm from this.
 func (n *Node) Offered(at unit.Instant, payloadBytes int) {
 	mode := n.cfg.mode()
-	n.demand.Offer(at, 1/float64(max(1, n.cal.Slot/(mode.MaxAccess()+mode.Airtime(max(0, payloadBytes))))))
+	framesInSlot := max(1, n.cal.Slot/(mode.MaxAccess()+mode.Airtime(max(0, payloadBytes))))
+	n.demand.Offer(at, 1/float64(framesInSlot))
 }
 
-// Sent counts broadcast data frames that were handed to the card.
+// Sent counts broadcast data frames that were given to the card.
 func (n *Node) Sent(frames int) { n.sent += uint16(frames) }
 
 // Unsent tells the node that its last beacon never reached the card. It gives up
-// the claims that were pending in it, as nobody may have heard of them, and
-// plans fewer for the next, in case planning them made it late.
+// the claims that were pending in it, as nobody may have heard of them. It also
+// plans fewer for the next beacon, in case planning made this one late.
 func (n *Node) Unsent() {
-	n.self.Claims = slices.DeleteFunc(n.self.Claims, func(c wire.Claim) bool { return c.Pending })
-	n.claims.Announced(n.table.All)
-	n.claims.Unsent()
+	n.table.DropOwnPending()
+	n.election.Unsent()
 }
 
 // SetRequirement changes what the node asks for, and keeps its links.
@@ -196,22 +148,12 @@ func (n *Node) SetRequirement(r Requirement) error {
 	}
 	if r != n.cfg.Requirement {
 		n.cfg.Requirement = r
-		n.regions.init(&n.cfg)
+		n.radius.SetRequirement(wire.Requirement(r))
+		n.schedule.SetRange(r.Range)
 	}
 	return nil
 }
 
 // SetKeys sets the shared keys. The first seals beacons, and any of them opens
 // one. With no key, beacons are neither sealed nor checked.
-func (n *Node) SetKeys(keys [][]byte) error {
-	sealed, err := seal.New(keys)
-	if err == nil {
-		n.keys = sealed
-	}
-	return err
-}
-
-func (n *Node) reject(reason Rejection) error {
-	n.rejected[reason]++
-	return reason
-}
+func (n *Node) SetKeys(keys [][]byte) error { return n.admission.SetKeys(keys) }

@@ -82,7 +82,7 @@ func Rejections() []Rejection {
 	}
 }
 
-// An Offset is a place as seen from the node.
+// An Offset is a position as seen from the node.
 type Offset struct{ East, North unit.Metres }
 
 // A Neighbor is a vehicle in the node's table.

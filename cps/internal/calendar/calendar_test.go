@@ -20,7 +20,7 @@ func TestTheLayoutIsFrozen(t *testing.T) {
 	for micros, want := range map[int][3]int{
 		500: {2000, 1900, 1}, 1599: {625, 593, 1}, 1600: {1250, 1187, 1}, 2500: {800, 760, 2}, 3000: {667, 633, 2}, 20_000: {100, 95, 16},
 	} {
-		if c := New(time.Duration(micros)*time.Microsecond, false); [3]int{c.Frame, c.DataSlots, c.Turns} != want {
+		if c := New(time.Duration(micros)*time.Microsecond, false); [3]int{c.Cycle, c.DataSlots, c.Turns} != want {
 			t.Errorf("%+v, where frame, data slots and turns were %v", c, want)
 		}
 	}
@@ -30,7 +30,7 @@ func TestASlotIsForDataOrForBeaconsUnlessThereIsASecondRadio(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c, first := draw(t)
 		data, lastControl := 0, first-1
-		for s := first; s < first+unit.Slot(c.Frame); s++ {
+		for s := first; s < first+unit.Slot(c.Cycle); s++ {
 			isData := c.IsData(c.Index(s))
 			if isData {
 				data++
@@ -51,8 +51,8 @@ func TestASlotIsForDataOrForBeaconsUnlessThereIsASecondRadio(t *testing.T) {
 func TestNextIsTheFirstSlotAtAPlace(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c, from := draw(t)
-		index := rapid.IntRange(0, c.Frame-1).Draw(t, "index")
-		if next := c.Next(from, index); c.Index(next) != index || next < from || next >= from+unit.Slot(c.Frame) {
+		index := rapid.IntRange(0, c.Cycle-1).Draw(t, "index")
+		if next := c.Next(from, index); c.Index(next) != index || next < from || next >= from+unit.Slot(c.Cycle) {
 			t.Fatalf("it is %d", next)
 		}
 	})

@@ -1,5 +1,5 @@
 // Package demand owns what a node learns from its own queue: how many slots its
-// traffic needs, and whether it has a rhythm.
+// traffic needs, and whether it has a rhythm: one frame in each period.
 package demand
 
 import (
@@ -10,18 +10,21 @@ import (
 )
 
 const (
-	// memory is the time constant of the measured load.
+	// memory is the time constant of the measured load. Tuned: a longer one
+	// steadies the claims, and follows a change later.
 	memory = 1500 * time.Millisecond
-	// headroom is what traffic with no rhythm gets above its mean load, so that
-	// its queue stays short.
+	// headroom is the factor on the mean load of traffic that has no rhythm.
+	// Tuned: more keeps its queue short, and leaves more claimed slots empty.
 	headroom = 1.4
-	// promptHz is the rate up to which small frames get a slot each, rather
-	// than wait to share one.
+	// promptHz is the rate up to which small frames get a slot each. Tuned: more
+	// spares them the wait to share a slot, and takes more slots.
 	promptHz = 20
-	// jitter is the share of its period by which a rhythm may waver.
+	// jitter is the share of its period by which a rhythm may waver. Tuned: more
+	// recognises rougher timers, and makes their frames wait longer.
 	jitter = 0.25
-	// fastest is the shortest period that counts as a rhythm.
-	fastest = 20 * time.Millisecond
+	// minPeriod is the shortest period that counts as a rhythm. Tuned: shorter
+	// periods hold too few slots to choose from.
+	minPeriod = 20 * time.Millisecond
 )
 
 // A Meter watches the frames that the application offers.
@@ -57,45 +60,45 @@ func (m *Meter) fade(now unit.Instant) float64 {
 	return math.Exp(-max(0, now.Sub(m.offer(0)).Seconds()) / memory.Seconds())
 }
 
-// A Need is the traffic of one repeating frame.
+// A Need is what the traffic needs of one cycle.
 type Need struct {
 	Slots int
 	// Period is that of the application's rhythm, or zero if it has none. There
-	// are then Slots periods in the frame, and one of them starts at Phase.
+	// are then Slots periods in the cycle, and one of them starts at Phase.
 	Period time.Duration
 	Phase  unit.Instant
 }
 
-// Need returns what the traffic needs of a frame of the given length.
-func (m *Meter) Need(now unit.Instant, frame time.Duration) Need {
+// Need returns what the traffic needs of a cycle of the given length.
+func (m *Meter) Need(now unit.Instant, cycle time.Duration) Need {
 	if m.count == 0 {
 		return Need{}
 	}
-	if need, ok := m.rhythm(now, frame); ok {
+	if need, ok := m.rhythm(now, cycle); ok {
 		return need
 	}
-	// The sums have not yet filled when the traffic is young.
+	// Young traffic has not yet filled the sums, so they are scaled up by its age.
 	age := max(now.Sub(m.first), 200*time.Millisecond)
 	perSecond := m.fade(now) / (memory.Seconds() * -math.Expm1(-age.Seconds()/memory.Seconds()))
 	hz := max(m.slots*perSecond, min(m.frames*perSecond, promptHz))
-	// A queue that is served a slot at a time also needs room for chance.
-	slots := hz * frame.Seconds()
+	// Random traffic needs a standard deviation more, which is the root of the mean.
+	slots := hz * cycle.Seconds()
 	return Need{Slots: int(math.Round(slots*headroom + math.Sqrt(slots)))}
 }
 
-// rhythm recognises one frame in each period, with a whole number of periods in the frame.
-func (m *Meter) rhythm(now unit.Instant, frame time.Duration) (Need, bool) {
+// rhythm recognises one frame in each period, with a whole number of periods in the cycle.
+func (m *Meter) rhythm(now unit.Instant, cycle time.Duration) (Need, bool) {
 	n := min(m.count, len(m.times))
 	if n < 3 {
 		return Need{}, false
 	}
 	last := m.offer(0)
 	mean := last.Sub(m.offer(n-1)) / time.Duration(n-1)
-	if mean < fastest || mean > frame*5/4 || now.Sub(last) > 3*mean {
+	if mean < minPeriod || mean > cycle*5/4 || now.Sub(last) > 3*mean {
 		return Need{}, false
 	}
-	periods := (frame + mean/2) / mean
-	period := frame / periods
+	periods := (cycle + mean/2) / mean
+	period := cycle / periods
 	var early, late time.Duration
 	for back := range n {
 		off := m.offer(back).Sub(last) + time.Duration(back)*period

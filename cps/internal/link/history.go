@@ -5,21 +5,6 @@ import (
 	"time"
 )
 
-const (
-	// z is for 95% confidence, on two sides.
-	z = 1.96
-	// zChange is for a change of ratio, which is looked for at every sample.
-	zChange = 2.5
-	// fewFrames say nothing: one of them may be on its way as the count is made.
-	fewFrames = 10
-	// bucketTime is the least time that one bucket of a history spans.
-	bucketTime = time.Second
-	// enoughFrames tell a ratio to about 3 points; older frames are let go.
-	enoughFrames = 300
-	// longestWindow bounds the age of the frames that count.
-	longestWindow = 30 * time.Second
-)
-
 // A Tally counts frames over a time.
 type Tally struct {
 	Sent, Received int32
@@ -30,7 +15,7 @@ func (t Tally) plus(u Tally) Tally {
 	return Tally{t.Sent + u.Sent, t.Received + u.Received, t.Time + u.Time}
 }
 
-// Ratio returns the share delivered. There must be a frame.
+// Ratio returns the share delivered. Sent must not be zero.
 func (t Tally) Ratio() float64 { return min(1, float64(t.Received)/float64(t.Sent)) }
 
 // Interval returns Wilson's 95% confidence interval for the delivery ratio.
@@ -58,11 +43,11 @@ func (h *History) Add(s Sample) {
 		copy(h.buckets[1:], h.buckets[:])
 		h.buckets[0], h.used = Tally{}, min(h.used+1, len(h.buckets))
 	}
-	h.buckets[0] = h.buckets[0].plus(Tally{int32(s.Sent), int32(s.Received), s.To.Sub(s.From)})
+	h.buckets[0] = h.buckets[0].plus(s.tally())
 
 	var sum Tally
 	for i, b := range h.buckets[:h.used] {
-		if sum.Sent >= enoughFrames || i > 0 && sum.Time+b.Time > longestWindow {
+		if sum.Sent >= enoughFrames || i > 0 && sum.Time+b.Time > maxWindow {
 			h.used = i
 			break
 		}

@@ -51,11 +51,11 @@ func TestALinkThatDeliversNothingIsMeasured(t *testing.T) {
 func TestALinkAwayForUnderTwoSecondsKeepsItsRadius(t *testing.T) {
 	for away, want := range map[time.Duration]unit.Metres{1900 * time.Millisecond: 400, 2100 * time.Millisecond: 0} {
 		s := newSender()
-		s.Care.Radius = 400
+		s.Own.Radius = 400
 		s.Mark(s.now.Add(away/2), motion.Vec{X: 160}, &s.record, Memory)
 		s.Mark(s.now.Add(away), motion.Vec{X: 140}, &s.record, Memory)
-		if s.Care.Radius != want {
-			t.Errorf("after %v away the radius is %g m, not %g", away, s.Care.Radius, want)
+		if s.Own.Radius != want {
+			t.Errorf("after %v away the radius is %g m, not %g", away, s.Own.Radius, want)
 		}
 	}
 }
@@ -74,7 +74,7 @@ func TestOnlyLongLinksAreEvidenceAndTheLongestWeighMost(t *testing.T) {
 		return e.Expected
 	}
 	if near, long, full, beyond := expected(60), expected(125), expected(150), expected(170); near != 0 || beyond != 0 ||
-		long <= 0 || long > full/2 || math.Abs(full-mostAllowance) > 1e-9 {
+		long <= 0 || long > full/2 || math.Abs(full-maxAllowance) > 1e-9 {
 		t.Errorf("of ten frames it expects to lose %g, %g, %g and %g", near, long, full, beyond)
 	}
 }

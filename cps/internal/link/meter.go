@@ -1,20 +1,8 @@
-// Package link owns the measurement of delivery: on each link, from the
-// sender's announced count of frames, and pooled over like links.
 package link
 
 import (
-	"time"
-
 	"cpsd/unit"
 )
-
-// leastFrameTime is less than any frame takes. A count that rose faster is
-// from a restart, and one that could have wrapped is of no use.
-const leastFrameTime = 100 * time.Microsecond
-
-// mostEarly bounds the frames that are heard before a count includes them, and
-// are kept for the next. A daemon makes its record some slots ahead of time.
-const mostEarly = 128
 
 // A Meter compares the frames heard from a sender with the counts in its records.
 type Meter struct {
@@ -24,6 +12,7 @@ type Meter struct {
 	// since is when it began to count.
 	since unit.Instant
 
+	// The rest is as of the last record.
 	marked    bool
 	epoch     byte
 	at        unit.Instant
@@ -31,7 +20,7 @@ type Meter struct {
 	heardThen uint32
 }
 
-// Listen starts a meter that will be told of every frame from now on.
+// Listen starts the meter. Hear must be called for every frame from now on.
 func (m *Meter) Listen(now unit.Instant) { *m = Meter{since: now} }
 
 // Hear counts a data frame.
@@ -46,7 +35,9 @@ type Sample struct {
 	Sent, Received int
 }
 
-// A Reading says what a record's count yielded.
+func (s Sample) tally() Tally { return Tally{int32(s.Sent), int32(s.Received), s.To.Sub(s.From)} }
+
+// A Reading says what came of a record's count.
 type Reading int
 
 // The readings.
@@ -56,8 +47,8 @@ const (
 	Began Reading = iota
 	// Sampled says that there is a sample.
 	Sampled
-	// TooLate says that the frames before the record cannot be told, because
-	// many came after it or it is older than the meter. The next sample spans it.
+	// TooLate says that the record is of no use: too many frames have come since
+	// it was made, or it is older than the meter. The next sample covers its time.
 	TooLate
 )
 
@@ -74,13 +65,13 @@ func (m *Meter) Mark(at unit.Instant, epoch byte, sent uint16) (Sample, Reading)
 	}
 	heard := m.heard - after
 	s := Sample{From: m.at, To: at, Sent: int(sent - m.sentThen), Received: int(int32(heard - m.heardThen))}
-	continues := m.marked && epoch == m.epoch && s.Sent <= int(at.Sub(m.at)/leastFrameTime) && s.Received >= 0
+	continues := m.marked && epoch == m.epoch && s.Sent <= int(at.Sub(m.at)/minFrameTime) && s.Received >= 0
 	m.marked, m.epoch, m.at, m.sentThen, m.heardThen = true, epoch, at, sent, heard
 	if !continues {
 		return Sample{}, Began
 	}
 	if early := s.Received - s.Sent; early > 0 {
-		m.heardThen -= uint32(min(early, mostEarly))
+		m.heardThen -= uint32(min(early, maxEarly))
 		s.Received = s.Sent
 	}
 	return s, Sampled

@@ -1,5 +1,5 @@
-// Package region owns exclusion regions: their geometry, and the paper's rules
-// for setting, adapting and signalling them.
+// Package region owns the geometry of exclusion regions: who is in one, and who
+// soon will be. Positions are given from the region's sender.
 package region
 
 import (
@@ -9,13 +9,13 @@ import (
 	"cpsd/unit"
 )
 
-// A Disc is a receiver's exclusion region, placed from its sender.
+// A Disc is one receiver's exclusion region.
 type Disc struct {
 	Centre motion.Vec
 	Radius unit.Metres
 }
 
-// Contains says whether a place, from the sender, is in the disc.
+// Contains says whether a position is in the disc.
 func (d Disc) Contains(p motion.Vec) bool {
 	return p.Sub(d.Centre).Len2() <= float64(d.Radius*d.Radius)
 }
@@ -61,7 +61,7 @@ func (r *Region) Reset(radius unit.Metres) { r.Radius, r.Reach, r.Discs = radius
 // Add adds a receiver's disc.
 func (r *Region) Add(d Disc) { r.Discs, r.Reach = append(r.Discs, d), max(r.Reach, d.Reach()) }
 
-// Contains says whether a place, from the sender, is in the region.
+// Contains says whether a position is in the region.
 func (r *Region) Contains(p motion.Vec) bool {
 	switch d2 := p.Len2(); {
 	case d2 > float64(r.Reach*r.Reach):
@@ -75,6 +75,19 @@ func (r *Region) Contains(p motion.Vec) bool {
 		}
 	}
 	return false
+}
+
+// StretchTo widens the disc that is nearest to holding p, until it does.
+func (r *Region) StretchTo(p motion.Vec) {
+	lack := func(d Disc) unit.Metres { return unit.Metres(p.Sub(d.Centre).Len()) - d.Radius }
+	nearest := &r.Discs[0]
+	for i := range r.Discs {
+		if lack(r.Discs[i]) < lack(*nearest) {
+			nearest = &r.Discs[i]
+		}
+	}
+	nearest.Radius += max(0, lack(*nearest))
+	r.Reach = max(r.Reach, nearest.Reach())
 }
 
 // Conflict says whether either of two senders is in the other's region. b's

@@ -1,51 +1,84 @@
-// Package table owns a node's knowledge of other vehicles: their newest
-// records, where they are now, and which of the records to pass on.
+// Package table owns what a node knows of vehicles: their newest records, where
+// they are now, and which of the records to relay.
 package table
 
 import (
+	"math"
 	"slices"
 
+	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/motion"
-	"cpsd/cps/internal/region"
+	"cpsd/cps/internal/wire"
 	"cpsd/unit"
 )
 
-// Limit is the most vehicles in a table: twice what ONAMA needs to know of a
-// standing jam on six lanes.
-const Limit = 2048
-
-// mostLed bounds the search for leaders, whose work is its square.
-const mostLed = 512
+// Options are fixed when the table is built.
+type Options struct {
+	// A record is absurd if its requirement is not between these.
+	Weakest, Strongest wire.Requirement
+	// Unfiltered goes by each vehicle's last record alone, and Hold also ignores
+	// its velocity. Both are for ablations.
+	Unfiltered, Hold bool
+}
 
 // A Table is the vehicles that a node knows.
 type Table struct {
-	// All is in the order of first hearing.
-	All  []*Vehicle
-	byID map[ID]*Vehicle
+	// Self is the node as its last beacon described it. Elections go by this,
+	// because it is all that the others know.
+	Self Vehicle
+	// All are the others, in the order in which they were first heard of.
+	All []*Vehicle
 
-	near    []*Vehicle
-	relayed []relay
+	options Options
+	cal     *calendar.Calendar
+	byID    map[ID]*Vehicle
+	swept   unit.Instant
+	// leader is the vehicle ahead of the node, as of the last survey.
+	leader *Vehicle
+
+	// Scratch memory.
+	parsed   wire.Record
+	followed []*Vehicle
+	relayed  []relay
+}
+
+// New returns the empty table of the node with the given address.
+func New(cal *calendar.Calendar, address [6]byte, options Options) *Table {
+	return &Table{Self: Vehicle{ID: IDOf(address), Address: address}, options: options, cal: cal, byID: map[ID]*Vehicle{}}
 }
 
 // Find returns a vehicle, or nil.
-func (t *Table) Find(id ID) *Vehicle { return t.byID[id] }
+func (t *Table) Find(address [6]byte) *Vehicle { return t.byID[IDOf(address)] }
 
-// Add adds a vehicle. It returns nil when the table is full, so that no flood
-// of new names can push out an established neighbour.
+// LastStamp returns the stamp of the last beacon that was heard from a vehicle.
+// For an unknown vehicle it is before all times.
+func (t *Table) LastStamp(address [6]byte) unit.Instant {
+	if v := t.Find(address); v != nil {
+		return v.HeardAt
+	}
+	return math.MinInt64
+}
+
+// Add adds a vehicle. It returns nil when the table is full, so that a flood of
+// new addresses cannot push out a known neighbour.
 func (t *Table) Add(address [6]byte) *Vehicle {
 	if len(t.All) == Limit {
 		return nil
-	}
-	if t.byID == nil {
-		t.byID = map[ID]*Vehicle{}
 	}
 	v := &Vehicle{ID: IDOf(address), Address: address}
 	t.All, t.byID[v.ID] = append(t.All, v), v
 	return v
 }
 
-// Expire forgets the vehicles whose time is up.
+// Clear forgets all other vehicles.
+func (t *Table) Clear() { t.All, t.byID, t.leader = nil, map[ID]*Vehicle{}, nil }
+
+// Expire forgets the vehicles whose records have expired.
 func (t *Table) Expire(now unit.Instant) {
+	if since := now.Sub(t.swept); since >= 0 && since < sweepEvery {
+		return
+	}
+	t.swept = now
 	t.All = slices.DeleteFunc(t.All, func(v *Vehicle) bool {
 		if v.Gone = v.Expires <= now; v.Gone {
 			delete(t.byID, v.ID)
@@ -54,65 +87,33 @@ func (t *Table) Expire(now unit.Instant) {
 	})
 }
 
-// Shift adds by to every place, for a plane whose origin has moved.
+// Shift adds by to every position, because the plane's origin has moved.
 func (t *Table) Shift(by motion.Vec) {
+	t.Self.Reported.Pos = t.Self.Reported.Pos.Add(by)
 	for _, v := range t.All {
-		v.Told.Pos = v.Told.Pos.Add(by)
+		v.Reported.Pos = v.Reported.Pos.Add(by)
 		if v.Near != nil {
-			v.Near.Filter.Shift(by)
+			v.Near.filter.Shift(by)
 		}
 	}
 }
 
-// Survey places every vehicle from the node, whose state is self.
-func (t *Table) Survey(self motion.State) {
-	for _, v := range t.All {
-		s := v.State(self.At)
-		v.Offset, v.Closing = s.Pos.Sub(self.Pos), s.Vel.Sub(self.Vel)
-		v.Distance = unit.Metres(v.Offset.Len())
+// Announce takes the node's own new record. It reads the encoded bytes, so
+// that the node goes by the same rounded values as the others do.
+func (t *Table) Announce(body []byte, slot unit.Slot, position motion.Vec) {
+	self := &t.Self
+	if err := self.Parse(body, t.cal.Cycle); err != nil {
+		panic("cps: a node cannot read its own record: " + err.Error())
 	}
+	self.Made, self.Reported = slot, motion.State{At: slot.Start(t.cal.Slot), Pos: position, Vel: self.Vel}
 }
 
-// Relate finds how near each surveyed vehicle is to a conflict with the node,
-// whose region is own.
-func (t *Table) Relate(own *region.Region) {
-	for _, v := range t.All {
-		v.Approach = region.Approaching(own, &v.Region, v.Offset, v.Closing)
-	}
+// DropOwnClaims removes all claims from the node's own record.
+func (t *Table) DropOwnClaims() {
+	t.Self.Claims, t.Self.Start, t.Self.TakeStart = t.Self.Claims[:0], 0, 0
 }
 
-// FindLeaders gives each tracked vehicle its leader for the driver model, as of
-// the last survey, and returns the node's own, or nil.
-func (t *Table) FindLeaders(self motion.State) *Vehicle {
-	t.near = t.near[:0]
-	for _, v := range t.All {
-		if v.Near != nil && v.Near.Tracked && len(t.near) < mostLed {
-			t.near = append(t.near, v)
-		}
-	}
-	for _, v := range t.near {
-		state := motion.State{Pos: v.Offset, Vel: v.Closing.Add(self.Vel)}
-		_, v.Near.Leader = t.leader(state, self.Vel)
-		if lead, ok := motion.Follows(state, motion.State{Vel: self.Vel}); ok && nearer(lead, v.Near.Leader) {
-			v.Near.Leader = lead
-		}
-	}
-	own, _ := t.leader(motion.State{Vel: self.Vel}, self.Vel)
-	return own
+// DropOwnPending removes the pending claims from the node's own record.
+func (t *Table) DropOwnPending() {
+	t.Self.Claims = slices.DeleteFunc(t.Self.Claims, func(c wire.Claim) bool { return c.Pending })
 }
-
-// leader returns the tracked vehicle next ahead of one whose place is given from the node.
-func (t *Table) leader(of motion.State, nodeVel motion.Vec) (leader *Vehicle, lead motion.Leader) {
-	nearest := 1e12
-	for _, v := range t.near {
-		ahead := v.Offset.Sub(of.Pos)
-		if d2 := ahead.Len2(); d2 < nearest && ahead.Dot(of.Vel) > 0 {
-			if l, ok := motion.Follows(of, motion.State{Pos: v.Offset, Vel: v.Closing.Add(nodeVel)}); ok {
-				leader, lead, nearest = v, l, d2
-			}
-		}
-	}
-	return leader, lead
-}
-
-func nearer(a, b motion.Leader) bool { return b == motion.Leader{} || a.Gap < b.Gap }

@@ -9,11 +9,11 @@ import (
 	"cpsd/unit"
 )
 
-func TestRelayingPrefersWhatIsLeastToldAndTakesTurns(t *testing.T) {
-	var table Table
-	for i, c := range []struct{ metres, spread float64 }{{200, 1.5}, {200, 0}, {450, 0}, {700, 0}} {
+func TestRelayingPrefersWhatIsLeastRepeatedAndTakesTurns(t *testing.T) {
+	table := newTable()
+	for i, c := range []struct{ metres, repeats float64 }{{200, 1.5}, {200, 0}, {450, 0}, {700, 0}} {
 		v := table.Add([6]byte{5: byte(i)})
-		v.Told.Pos.X, v.Spread, v.Body, v.Requirement.Range = c.metres, c.spread, make([]byte, 30), 150
+		v.Reported.Pos.X, v.Repeats, v.body, v.Requirement.Range = c.metres, c.repeats, make([]byte, 30), 150
 	}
 	table.Survey(motion.State{})
 	var order []byte

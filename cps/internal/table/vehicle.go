@@ -20,51 +20,61 @@ func IDOf(a [6]byte) ID {
 	return ID(a[0])<<40 | ID(a[1])<<32 | ID(a[2])<<24 | ID(a[3])<<16 | ID(a[4])<<8 | ID(a[5])
 }
 
-// Priority is the hash by which both elections rank a vehicle in a slot: the
-// finaliser of SplitMix64, so that no two vehicles have the same.
-func (id ID) Priority(slot int64) uint64 {
-	x := uint64(id) + uint64(slot)*0x9e3779b97f4a7c15
+// Priority is the hash that ranks a vehicle in a slot or a turn. It is the
+// finaliser of SplitMix64, which gives no two vehicles the same value.
+func (id ID) Priority(number int64) uint64 {
+	x := uint64(id) + uint64(number)*0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
 }
 
-// A Vehicle is what a node knows of one vehicle, itself included.
+// A Vehicle is what a node knows of one vehicle, which may be itself.
 type Vehicle struct {
-	// Made is the slot of its newest record.
+	// Made is the slot in which it made its newest record.
 	Made unit.Slot
-	// Spread is how well that record has been told around here: one for each
-	// telling close by, and less for those farther off.
-	Spread float64
+	// Repeats is how often that record has been sent around here. A beacon from
+	// close by counts as one, and a farther one as less.
+	Repeats float64
 	// Expires is when it is forgotten, unless a newer record comes.
 	Expires unit.Instant
-	// Told is its state by that record.
-	Told motion.State
-	// Near is nil until it has come within about the range of a link.
+	// Reported is its state according to that record.
+	Reported motion.State
+	// Near is nil unless it is within about the range of a link.
 	Near *Near
 
-	// Offset, Closing, Distance and Approach place it from the node, as of the
-	// last survey.
-	Offset, Closing motion.Vec
-	Distance        unit.Metres
-	Approach        region.Approach
+	// These say where it is from the node, as of the last survey.
+	Offset, RelVel motion.Vec
+	Distance       unit.Metres
+	Approach       region.Approach
 
 	ID      ID
 	Address [6]byte
 	// Gone says that it has left the table.
 	Gone bool
-	// Misplaced says that it is heard from a place too far to be heard from.
-	// One of the two positions is wrong, so it is taken to be right here.
+	// Misplaced is that of the record's Source.
 	Misplaced bool
-	// Rival says that the claims election has it on its list.
-	Rival bool
 	// HeardAt is the stamp of its last beacon that was heard directly, and Signal its strength.
 	HeardAt unit.Instant
 	Signal  unit.DBm
 
 	wire.Record
-	// Body is the record as it came, for relaying.
-	Body []byte
+	// body is the record as it came, for relaying.
+	body []byte
+}
+
+// Near is kept only for vehicles that may be at either end of a link.
+type Near struct {
+	// Link is the link from the vehicle to this node, and Feedback what the
+	// vehicle says of the link back. The table only stores them: package radius
+	// fills them, and they are forgotten with the vehicle.
+	Link     link.Link
+	Feedback link.Feedback
+
+	// filtered says that filter has taken the newest record.
+	filtered bool
+	filter   motion.Filter
+	lead     motion.Leader
 }
 
 // NextTurn returns the turn of the vehicle's next beacon.
@@ -72,14 +82,20 @@ func (v *Vehicle) NextTurn(c *calendar.Calendar) calendar.Turn {
 	return c.FirstTurn(v.Made) + calendar.Turn(v.Next)
 }
 
-// Interval returns the time from its record to its next.
+// Interval returns the time from its newest record to its next.
 func (v *Vehicle) Interval(c *calendar.Calendar) time.Duration {
 	return time.Duration(v.Next/c.Turns) * c.Slot
 }
 
-// Direct says whether one of its last few beacons was heard from itself.
+// Direct says whether one of its last two beacons was heard, and not only relayed.
 func (v *Vehicle) Direct(c *calendar.Calendar) bool {
-	return v.HeardAt != 0 && v.Told.At.Sub(v.HeardAt) <= v.Interval(c)*3/2
+	return v.HeardAt != 0 && v.Reported.At.Sub(v.HeardAt) <= v.Interval(c)*3/2
+}
+
+// Recent says whether news of the vehicle that is this old still holds: it has
+// not missed more than two beacons since.
+func (v *Vehicle) Recent(c *calendar.Calendar, age time.Duration) bool {
+	return age <= baseLife+2*v.Interval(c)
 }
 
 // InForce returns the first slot in which one of its claims is in force.
@@ -95,23 +111,8 @@ func (v *Vehicle) InForce(c wire.Claim) unit.Slot {
 
 // State returns its most likely state at t.
 func (v *Vehicle) State(t unit.Instant) motion.State {
-	if v.Near != nil && v.Near.Tracked {
-		return v.Near.Filter.Predict(t, v.Near.Leader)
+	if v.Near != nil && v.Near.filtered {
+		return v.Near.filter.Predict(t, v.Near.lead)
 	}
-	return motion.State{At: t, Pos: v.Told.PosAt(t), Vel: v.Told.Vel}
-}
-
-// Near is what a node keeps only of vehicles that may be at either end of a link.
-type Near struct {
-	// In is the link from the vehicle to this node.
-	In link.Link
-	// Evidence is its last report on links like this node's.
-	Evidence wire.Evidence
-	// Request is the radius that it asks of this node, or zero.
-	Request unit.Metres
-
-	// Tracked says that Filter has taken its newest record.
-	Tracked bool
-	Filter  motion.Filter
-	Leader  motion.Leader
+	return motion.State{At: t, Pos: v.Reported.PosAt(t), Vel: v.Reported.Vel}
 }

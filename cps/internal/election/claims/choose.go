@@ -1,0 +1,111 @@
+package claims
+
+import (
+	"math"
+	"slices"
+
+	"cpsd/cps/internal/wire"
+)
+
+// crowding runs from 0 in a roomy cycle to 1 in a crowded one.
+func (p *plan) crowding() float64 { return min(max((p.closed-roomy)/(crowded-roomy), 0), 1) }
+
+// score works out each candidate's worth.
+func (p *plan) score(candidates []candidate) {
+	crowding := p.crowding()
+	for i := range candidates {
+		c := &candidates[i]
+		c.worth = wLife*min(c.seconds, lifeSeconds)/lifeSeconds - (1-crowding)*wQuiet*c.noise + wChance*p.rng.Float64()
+		if p.options.Packing {
+			c.worth += crowding*(wDirection*along(c.slot, p.vel)-wTight*min(c.slack, 1)) + (1-crowding)*wDirection/4*along(c.slot, p.vel)
+		}
+	}
+}
+
+// gapGain is by how much a claim on a slot would lower the sum of the squared
+// gaps between the node's claims, halved.
+func (p *plan) gapGain(slot int) float64 {
+	n, cycle := len(p.lasting), p.cal.Cycle
+	if n == 0 {
+		return float64(cycle * cycle)
+	}
+	i, _ := slices.BinarySearch(p.lasting, slot)
+	return float64((slot - p.lasting[(i+n-1)%n] + cycle) % cycle * ((p.lasting[i%n] - slot + cycle) % cycle))
+}
+
+// gapLoss is by how much that sum would rise without the i-th of n claims. at
+// gives each claim's slot index.
+func gapLoss(n, i, cycle int, at func(int) int) float64 {
+	if n == 1 {
+		return float64(cycle * cycle)
+	}
+	return float64((at(i) - at((i+n-1)%n) + cycle) % cycle * ((at((i+1)%n) - at(i) + cycle) % cycle))
+}
+
+// claimBest claims the candidate with the highest score, and removes it. extra
+// gives a further score, or rules a candidate out by returning false.
+func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain float64) (float64, bool)) (candidate, bool) {
+	all := *candidates
+	if len(all) == 0 || p.throttle.reached() {
+		return candidate{}, false
+	}
+	best, top, seen := none, math.Inf(-1), 0
+	start, prompt := p.rng.IntN(len(all)), wPrompt*(1-p.crowding())
+	for k := 0; k < len(all) && (seen < sampleSize || len(p.lasting) < sampleAbove); k++ {
+		i := (start + k) % len(all)
+		wait, open := p.rhythm.open(all[i].slot)
+		if !open {
+			continue
+		}
+		gain := p.gapGain(all[i].slot)
+		more, ok := extra(&all[i], gain)
+		if !ok {
+			continue
+		}
+		seen++
+		score := all[i].worth + more - prompt*wait + wGap*math.Log(gain)*p.spacing()
+		if score > top {
+			best, top = i, score
+		}
+	}
+	if best == none {
+		return candidate{}, false
+	}
+	chosen := all[best]
+	all[best] = all[len(all)-1]
+	*candidates = all[:len(all)-1]
+
+	at, _ := slices.BinarySearch(p.lasting, chosen.slot)
+	p.lasting = slices.Insert(p.lasting, at, chosen.slot)
+	p.claims = append(p.claims, wire.Claim{Slot: uint16(chosen.slot), Pending: true, Taken: chosen.blockers > 0})
+	p.rhythm.fill(chosen.slot)
+	p.throttle.added++
+	return chosen, true
+}
+
+// spacing scales the reward for even gaps. A node with a rhythm needs none in
+// a roomy cycle: it gets a slot in every period.
+func (p *plan) spacing() float64 {
+	if p.rhythm.period > 0 {
+		return p.crowding()
+	}
+	return 1
+}
+
+// claimFree claims free slots until the node has limit.
+func (p *plan) claimFree(limit int) {
+	if len(p.lasting) >= limit {
+		return
+	}
+	p.score(p.free)
+	for ok := true; ok && len(p.lasting) < limit; {
+		_, ok = p.claimBest(&p.free, p.claimable)
+	}
+}
+
+// claimable says whether a free slot is worth claiming, given its gapGain.
+func (p *plan) claimable(c *candidate, gain float64) (float64, bool) {
+	gap := float64(p.cal.Cycle) / float64(len(p.lasting)+1)
+	choosy := p.closed >= crowded && 2*len(p.lasting) <= p.Need.Slots
+	return 0, !p.against(c.slot) && (!choosy || gain > minGain*gap*gap)
+}

@@ -1,0 +1,166 @@
+package claims
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"cpsd/cps/internal/election"
+	"cpsd/cps/internal/motion"
+	"cpsd/cps/internal/wire"
+	"cpsd/unit"
+)
+
+// A plan is the working state of one round, in which the node revises its claims.
+type plan struct {
+	*Election
+	election.Situation
+	census
+	vel   motion.Vec
+	reach unit.Metres
+
+	// claims are those of the new record. lasting are the indexes, in order, of
+	// those that will still be good at the next beacon.
+	claims  []wire.Claim
+	lasting []int
+	// free are the slots that nobody closes. owned are those that could be taken.
+	free, owned []candidate
+	// closed is the share of the data slots that others close to the node.
+	closed float64
+	rhythm rhythm
+	demand directionDemand
+	// hadNone says that the node began the round with no lasting claim.
+	hadNone bool
+	// maxNotice is the longest notice that a take may need.
+	maxNotice time.Duration
+}
+
+// Plan puts the node's claims in its next record, with the times at which the
+// pending ones start. The record must have its velocity and region.
+func (e *Election) Plan(r *wire.Record, s election.Situation) {
+	if !e.started {
+		return
+	}
+	p := &e.plan
+	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
+	p.throttle.begin(e.cal.DataSlots)
+	p.count(e.table.All, e.cal.Cycle, p.reach)
+	p.dropBeaten()
+	p.findCandidates()
+	p.hadNone = len(p.lasting) == 0
+
+	// The node takes slots from others up to want, and claims free ones up to keep.
+	want := election.Want(s.Need, e.cal)
+	keep := want
+	if spare := int(spareHz * e.cal.Length().Seconds()); p.closed < roomy && spare > want {
+		keep, p.Need.Period = spare, 0
+	}
+	limit, strict := p.fairShare()
+	if strict {
+		want, keep = min(want, limit), min(keep, limit)
+	}
+	p.rhythm.set(p)
+	p.release(keep)
+
+	// A record has one start for free claims and one for takes, so new claims
+	// must wait for the pending ones, or share their start.
+	elapsed := int(s.Slot - e.self.Made)
+	r.Start, r.TakeStart = max(e.self.Start-elapsed, 0), max(e.self.TakeStart-elapsed, 0)
+	if len(p.lasting) < keep {
+		p.measureDirections()
+		if !p.pending(false) {
+			p.claimFree(min(keep, limit))
+			r.Start = int(e.cal.Slots(p.notice()))
+		}
+		r.TakeStart = p.takeOwned(want, r.TakeStart)
+	}
+	slices.SortFunc(p.claims, func(a, b wire.Claim) int { return int(a.Slot) - int(b.Slot) })
+	r.Claims = append(r.Claims[:0], p.claims...)
+}
+
+// pending says whether a take, or else a free claim, has yet to come into force.
+func (p *plan) pending(taken bool) bool {
+	return slices.ContainsFunc(p.claims, func(c wire.Claim) bool { return c.Pending && c.Taken == taken })
+}
+
+// notice is how long a claim on a free slot is announced before it is used.
+func (p *plan) notice() time.Duration {
+	if p.closed < roomy {
+		return max(roomyNotice, p.cal.ControlPeriod())
+	}
+	return p.crowdedNotice()
+}
+
+// crowdedNotice is the usual notice. It spans at least as many control slots as
+// it does with slots of 2.5 ms, and at most a cycle.
+func (p *plan) crowdedNotice() time.Duration {
+	return min(max(election.Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
+}
+
+// dropBeaten drops the claims that a better one will beat before their next
+// use. Those that will be beaten before the next beacon could replace them stay,
+// but do not count as lasting.
+func (p *plan) dropBeaten() {
+	p.claims, p.lasting = p.claims[:0], p.lasting[:0]
+	slotSeconds := p.cal.Slot.Seconds()
+	for _, c := range p.self.Claims {
+		beaten, contested := p.beatenIn(p.self, c, p.Slot, slotSeconds)
+		use := p.cal.Next(max(p.Slot, p.self.InForce(c)), int(c.Slot))
+		if beaten <= float64(use-p.Slot)*slotSeconds {
+			continue
+		}
+		c.Pending = p.Slot < p.self.InForce(c)
+		c.Taken = c.Taken && (contested || c.Pending)
+		p.claims = append(p.claims, c)
+		if beaten > (p.Next + election.Notice).Seconds() {
+			p.lasting = append(p.lasting, int(c.Slot))
+		}
+	}
+}
+
+// findCandidates sorts the slots that the node does not claim into free and owned.
+func (p *plan) findCandidates() {
+	p.free, p.owned = p.free[:0], p.owned[:0]
+	closed := 0
+	for slot := range p.cal.Cycle {
+		if !p.cal.IsData(slot) || p.held[slot] {
+			continue
+		}
+		c := p.candidate(slot, p.reach)
+		// A slot in which data was heard has a holder, even if no record says so.
+		if c.blockers == 0 && p.Slot-p.heard[slot] >= unit.Slot(p.cal.Cycle) {
+			p.free = append(p.free, c)
+			continue
+		}
+		if closed++; c.blockers > 0 && c.blockers <= len(c.owners) && !c.taken {
+			p.owned = append(p.owned, c)
+		}
+	}
+	p.closed = float64(closed) / float64(max(1, closed+len(p.free)))
+}
+
+// release gives back a second claim in one period of the rhythm, and the claims
+// beyond keep. Those go first whose loss leaves the shortest gap.
+func (p *plan) release(keep int) {
+	p.lasting = slices.DeleteFunc(p.lasting, func(slot int) bool {
+		if p.rhythm.fill(slot) {
+			return false
+		}
+		p.drop(slot)
+		return true
+	})
+	for len(p.lasting) > keep {
+		worst, least := 0, math.Inf(1)
+		for i := range p.lasting {
+			if loss := gapLoss(len(p.lasting), i, p.cal.Cycle, func(i int) int { return p.lasting[i] }); loss < least {
+				worst, least = i, loss
+			}
+		}
+		p.drop(p.lasting[worst])
+		p.lasting = slices.Delete(p.lasting, worst, worst+1)
+	}
+}
+
+func (p *plan) drop(slot int) {
+	p.claims = slices.DeleteFunc(p.claims, func(c wire.Claim) bool { return int(c.Slot) == slot })
+}

@@ -1,0 +1,120 @@
+package claims
+
+import "time"
+
+// How full the cycle is, as the share of data slots that others close to the node.
+const (
+	// Below roomy, slots are plenty, and the node chooses them for quiet and for
+	// a short wait. From crowded on, it chooses them for tight packing. Tuned:
+	// lower values save slots sooner, and cost reliability and delay.
+	roomy   = 0.6
+	crowded = 0.9
+)
+
+// Claiming free slots.
+const (
+	// roomyNotice is the notice in a roomy cycle, where two vehicles seldom choose
+	// the same slot at once. Derived: the time between two control slots.
+	roomyNotice = 50 * time.Millisecond
+	// spareHz is the slots a second that a node keeps in a roomy cycle, whatever
+	// it needs, so that a first frame waits for no claim. It is the paper's rate (VI-A).
+	spareHz = 10
+	// lookahead is the seconds for which a slot must stay free to be claimed.
+	// Tuned: more makes claims last, and leaves fewer to choose from.
+	lookahead = 2.5
+	// clearance is the share of its reach by which a new claim keeps clear of a
+	// conflict. Tuned like lookahead, against the wavering of radii and positions.
+	clearance = 0.005
+	// minGain is the least gapGain, in squared mean gaps, for which a node that is
+	// far short of its need claims a slot of a crowded cycle. Tuned: more leaves
+	// such slots to neighbours with longer gaps, and leaves some unused.
+	minGain = 0.4
+	// queueTime is how long a frame may take from the application to the gate.
+	// Tuned: less shortens its wait, and risks missing the slot.
+	queueTime = 200 * time.Microsecond
+)
+
+// A node's share while a neighbour is short of slots. All are tuned: higher
+// values fill the cycle sooner, and less fairly.
+const (
+	// evenShares is how many even shares it may hold. A slot can serve more than
+	// one of the vehicles in conflict with a node, so this is above 1.
+	evenShares = 1.5
+	// aboveMean is how many times its neighbours' mean it may hold, if that is more.
+	aboveMean = 1.25
+	// sharePerRound is how much of an even share it may add in one round. A crowd
+	// that claimed all at once would choose without knowing of each other.
+	sharePerRound = 0.4
+)
+
+// The weights in a slot's score. All are tuned, and trade against each other.
+const (
+	// wGap rewards even spacing, by the logarithm of gapGain.
+	wGap = 3.0
+	// wLife rewards a slot that stays free, for up to lifeSeconds.
+	wLife       = 7.0
+	lifeSeconds = 12.0
+	// wTight punishes each reach of road left unused beside the nearest other holder.
+	wTight = 3.0
+	// wQuiet punishes the interference of a holder one reach away, in a roomy cycle.
+	wQuiet = 8.0
+	// wPrompt punishes a wait of one period, in a roomy cycle.
+	wPrompt = 2.0
+	// wDirection rewards a slot whose direction is the vehicle's.
+	wDirection = 1.0
+	// wChance keeps neighbours that know the same from choosing the same.
+	wChance = 0.3
+	// wRich rewards taking from a vehicle that has twice as many slots.
+	wRich = 3.0
+	// wFar punishes each range of that vehicle's distance.
+	wFar = 0.4
+)
+
+// The directions of slots. All are tuned: lower values part opposite traffic
+// more strictly, and leave more slots unused.
+const (
+	// fullSpeed is the speed along a slot's direction, in m/s, that suits it fully.
+	fullSpeed = 1.5
+	// clearly is the value of along from which a vehicle drives a slot's way.
+	clearly = 0.5
+	// minDemand is the share of the neighbours that must want a direction's slots
+	// for these to be left to them. One-way traffic thus uses all slots.
+	minDemand = 0.2
+)
+
+// Taking slots from their owners. All are tuned: taking more readily is fairer,
+// but each take leaves room unused until the news has spread.
+const (
+	// A record is heard directly up to heardRanges. Each range beyond takes it
+	// about hopBeacons beacon intervals.
+	heardRanges = 0.8
+	hopBeacons  = 0.5
+	// A slot is taken if that lowers the sum of the node's squared gaps gapRatio
+	// times as much as it raises the owners'; or its mean gap meanRatio times as
+	// much; or if each owner has maxSurplus slots more. Without the last, two
+	// heavy senders would stay at 63 and 37%.
+	gapRatio   = 2.2
+	meanRatio  = 3.0
+	maxSurplus = 12
+	// A node with under poorShare of what its neighbours have prefers owners that
+	// need at most poorNotices times the usual notice.
+	poorShare   = 0.4
+	poorNotices = 1.5
+	// protected is how many of its best claims cannot be taken from an owner.
+	protected = 4
+	// maxOwners is the most vehicles from which one slot is taken. A dense spot
+	// in a city is ringed by holders, and would starve if this were one.
+	maxOwners = 2
+)
+
+// Bounds on the work of a round.
+const (
+	// A node with sampleAbove claims or more picks each new one from sampleSize
+	// candidates, and not from all.
+	sampleAbove = 32
+	sampleSize  = 32
+	// Of the claims on one slot, maxOnSlot are counted and maxCompared are
+	// compared with each other. Real vehicles reuse a slot only a few times.
+	maxOnSlot   = 32
+	maxCompared = 8
+)

@@ -1,0 +1,95 @@
+package link
+
+import "time"
+
+// Counting frames.
+const (
+	// minFrameTime is less than the airtime of any 802.11p frame with its AIFS. A
+	// count that rises faster than that is from a restart.
+	minFrameTime = 100 * time.Microsecond
+	// maxEarly is the most frames that are carried over to the next sample, when
+	// they were heard before a count included them. Derived: it is more than a
+	// daemon sends between making a record and sending it.
+	maxEarly = 128
+)
+
+// A link's history.
+const (
+	// z gives 95% confidence on two sides (the normal distribution's quantile).
+	z = 1.96
+	// zChange is the like for spotting a change of ratio. Tuned: the test runs at
+	// every sample, so a lower value reacts sooner and forgets by mistake.
+	zChange = 2.5
+	// fewFrames is the least number that says anything. It is also the least
+	// with which a link counts in the results.
+	fewFrames = 10
+	// bucketTime is the least time that a bucket spans. Tuned: shorter buckets
+	// date a change better, and more of them are needed.
+	bucketTime = time.Second
+	// enoughFrames is how many frames count. Derived: they give a ratio of 90% to
+	// about 3 points.
+	enoughFrames = 300
+	// maxWindow is the age of the oldest frame that counts. Derived: it is
+	// enoughFrames at 10 Hz.
+	maxWindow = 30 * time.Second
+)
+
+// Memory is how long a link may be out of range and keep its state. The paper
+// finds interference to be correlated for that long (IV-B).
+const Memory = 2 * time.Second
+
+// Pooling the evidence of like links.
+const (
+	// MaxPools is the most requirements that a receiver reports on. Tuned: each
+	// takes 8 bytes of a beacon.
+	MaxPools = 3
+	// minLength is the share of its range below which a link is not pooled.
+	// Tuned: shorter links add frames, but say little about far interferers.
+	minLength = 0.75
+	// Of a round's evidence, the share keepPlenty is kept for the next round if it
+	// has more than plenty expected losses, and otherwise keepScarce. Tuned: to
+	// keep more steadies the radius, and slows it down.
+	plenty     = 3.0
+	keepPlenty = 0.25
+	keepScarce = 0.7
+)
+
+// The set point. All are shares of the losses that the target allows.
+const (
+	// margin is for a single link, and for ONAMA. Tuned: a link held exactly at
+	// its target would miss it half of the time; a lower value costs slots.
+	margin = 0.9
+	// Under claims, a sender of f frames a second is allowed
+	// allowanceScale / (1 + allowanceSpread/√f), and at most maxAllowance. Tuned:
+	// higher values give more slots, and leave more links short of the target.
+	allowanceScale  = 1.66
+	allowanceSpread = 0.66
+	maxAllowance    = 1.28
+)
+
+// Edge links: those that spend their whole encounter near the full range.
+const (
+	// encounterWindow is the seconds over which an encounter is judged. Tuned:
+	// velocities say little about a longer time.
+	encounterWindow = 40.0
+	// A link's radius grows by the share edgeWidening as its mean relative loss
+	// goes from edgeBegins to edgeFull. Tuned: more protects edge links, and costs slots.
+	edgeWidening = 0.16
+	edgeBegins   = 0.3
+	edgeFull     = 0.8
+
+	// A link's risk is the cube of its mean relative loss. It misses its target
+	// with a chance of about 0.4 times that, so usualRisk leaves 99.2% at target.
+	// Tuned, like the set point.
+	usualRisk = 0.021
+	// That chance goes with about the fourth power of the losses allowed. Tuned.
+	riskPower = 0.25
+	// These bound EdgeShare.LossFactor. Tuned: the lower keeps a region
+	// affordable, and the upper keeps the edge of the range near the target.
+	minLossFactor, maxLossFactor = 0.6, 1.15
+	// priorLinks of the usual risk are added to those seen. Tuned: more steady
+	// the factor among few links, and hide a real difference.
+	priorLinks = 10
+	// edgeMemory is the time in which a round's weight falls to 1/e. Tuned like priorLinks.
+	edgeMemory = 10 * time.Second
+)
