@@ -100,9 +100,12 @@ func prerequisites(t *testing.T) {
 
 func start(t *testing.T) {
 	sh(t, steps(t, "2. Name the interface and the frequency"))
-	sh(t, steps(t, "3. Enable the unit"))
+	sh(t, steps(t, "4. Enable the unit"))
 	sh(t, "ip -n other address add 10.0.0.2/24 dev cps0")
-	sh(t, steps(t, "First traffic"))
+	sh(t, steps(t, "5. Send traffic"))
+	// The manual has both nodes broadcast at once.
+	const otherBroadcasts = "ip netns exec other ping -b -i 0.1 -w 10 10.0.0.255 >/dev/null 2>&1 &\n"
+	want(t, sh(t, otherBroadcasts+steps(t, "6. Measure the link")), " met$")
 	t.Log("\n" + sh(t, "cpsctl doctor"))
 	await(t, "systemctl status cpsd", `Status: "sending on wlan0 at 5180 MHz`)
 	if s := status(t); s.Position.Source != "gpsd" || s.Clock.Trusted || !s.Clock.RealTime || s.Frames.Sent == 0 {

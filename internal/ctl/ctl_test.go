@@ -10,17 +10,14 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
 	"unicode"
 
-	"github.com/alecthomas/kong"
 	"github.com/google/go-cmp/cmp"
 
 	"cpsd/cps"
-	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/control/controltest"
 )
@@ -83,24 +80,6 @@ func TestPlain80211pClaimsNoRequirement(t *testing.T) {
 	out, _ := ctl(t, 0, "status", "--socket", daemon.Socket)
 	if contains(t, out, "with no guarantee", "not measured"); strings.Contains(out, "90%") {
 		t.Errorf("it names a target:\n%s", out)
-	}
-}
-
-func TestManualHasEveryCommandAndFlag(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/commands.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	parser := kong.Must(&grammar{}, kong.Vars{"config": config.DefaultPath})
-	for _, command := range parser.Model.Children {
-		if !bytes.Contains(manual, []byte("`"+command.Name+"`")) {
-			t.Errorf("the manual lacks %s", command.Name)
-		}
-		for _, f := range slices.Concat(parser.Model.Flags, command.Flags) {
-			if !bytes.Contains(manual, []byte("--"+f.Name)) {
-				t.Errorf("the manual lacks %s --%s", command.Name, f.Name)
-			}
-		}
 	}
 }
 

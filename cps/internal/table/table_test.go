@@ -30,7 +30,7 @@ func TestRelayingPrefersWhatIsLeastRepeatedAndTakesTurns(t *testing.T) {
 	}
 }
 
-// docs/election.md gives the hash, and nodes that differ in it would both send.
+// docs/protocol.md gives the hash, and nodes that differ in it would both send.
 func TestThePriorityIsFrozen(t *testing.T) {
 	if got := IDOf([6]byte{2, 0, 0, 0, 0, 10}).Priority(205); got != 0x1ca8d7c440fc3241 {
 		t.Errorf("%#x", got)

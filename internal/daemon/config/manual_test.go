@@ -2,57 +2,47 @@ package config
 
 import (
 	"fmt"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
+	"cpsd/tools/manual"
 )
 
-// rows returns the cells of those rows of a page's tables whose first cell matches a pattern.
-func rows(t *testing.T, page, first string) (cells [][]string) {
-	t.Helper()
-	text, err := os.ReadFile("../../../docs/" + page)
-	for _, row := range regexp.MustCompile(`(?m)^\| `+first+` \|.*`).FindAllString(string(text), -1) {
-		cells = append(cells, regexp.MustCompile("`? *\\| *`?").Split(row, -1)[1:])
-	}
-	if cells == nil {
-		t.Fatalf("%s has no such table: %v", page, err)
-	}
-	return cells
-}
-
 func TestManualListsEveryKey(t *testing.T) {
-	type key struct {
-		Default string
-		Reload  bool
-	}
-	want, listed := map[string]key{}, map[string]key{}
+	// The error for a missing value names the values that are allowed.
+	allowed := regexp.MustCompile(`(?:from|choose) (.+?)(?:, in quotes.*)?$`)
+	rows := manual.Rows{{"Key", "Default", "Values", "Reload"}}
 	for _, s := range new(Default()).settings() {
-		want[s.key] = key{s.show(), s.reload}
+		preset, values, reload := manual.Code(s.show()), "", ""
+		if s.key == "interface" || s.key == "frequency" {
+			preset = "required"
+		}
+		if m := allowed.FindStringSubmatch(s.set(nil).Error()); m != nil && s.key != "version" {
+			values = strings.NewReplacer(`"`, "", "h0m0s", "h", "m0s", "m").Replace(m[1])
+		}
+		if s.reload {
+			reload = "yes"
+		}
+		rows = append(rows, []string{manual.Code(s.key), preset, values, reload})
 	}
-	want["interface"], want["frequency"] = key{Default: "required"}, key{Default: "required"}
-	for _, row := range rows(t, "configuration.md", "`[a-z_.]+`") {
-		listed[row[0]] = key{row[1], row[2] == "reload"}
-	}
-	if diff := cmp.Diff(want, listed); diff != "" {
-		t.Errorf("-code +manual:\n%s", diff)
-	}
+	manual.Annotated(t, "configuration.md", "keys", "Meaning", rows)
 }
 
 func TestManualGivesTheMTU(t *testing.T) {
-	for _, row := range rows(t, "applications.md", "[12]0") {
-		for i, slot := range []string{"1ms", "1.5ms", "2ms", "2.5ms", "5ms"} {
-			want := "-"
+	slots := []string{"1ms", "1.5ms", "2ms", "2.5ms", "5ms"}
+	rows := manual.Rows{append([]string{"`radio.width`", "`radio.rate`"}, slots...)}
+	for _, row := range [][]string{{"10", "3"}, {"10", "6"}, {"10", "12"}, {"20", "6"}, {"20", "12"}} {
+		for _, slot := range slots {
+			mtu := "-"
 			source := fmt.Sprintf("%sradio = {width = %s, rate = %s}\nschedule.slot = %q", minimal, row[0], row[1], slot)
 			if c, err := Read("test.toml", strings.NewReader(source)); err == nil {
-				want = strconv.Itoa(c.Timing().MTU())
+				mtu = strconv.Itoa(c.Timing().MTU())
 			}
-			if row[2+i] != want {
-				t.Errorf("%s MHz, %s Mb/s, %s: the manual has %s, not %s", row[0], row[1], slot, row[2+i], want)
-			}
+			row = append(row, mtu)
 		}
+		rows = append(rows, row)
 	}
+	manual.Table(t, "operating.md", "mtu", rows)
 }

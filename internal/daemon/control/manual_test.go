@@ -1,34 +1,48 @@
 package control
 
 import (
-	"os"
+	"encoding/json"
 	"reflect"
 	"strings"
 	"testing"
+
+	"cpsd/tools/manual"
 )
 
 func TestManualNamesEveryField(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/control-socket.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var check func(reflect.Type)
-	check = func(of reflect.Type) {
-		if of.Kind() == reflect.Pointer || of.Kind() == reflect.Slice {
-			check(of.Elem())
+	rows := manual.Rows{{"Object", "Fields"}}
+	listed := map[reflect.Type]bool{}
+	// list adds a row for an object, and then for those within it.
+	var list func(path string, of reflect.Type)
+	list = func(path string, of reflect.Type) {
+		if of.Kind() == reflect.Slice {
+			list(path+"[]", of.Elem())
 		}
-		if of.Kind() != reflect.Struct || of.PkgPath() == "time" {
+		if of.Kind() == reflect.Pointer {
+			list(path, of.Elem())
+		}
+		if of.Kind() != reflect.Struct || of.PkgPath() == "time" || listed[of] {
 			return
 		}
+		listed[of] = true
+		row := []string{manual.Code(path), ""}
+		rows = append(rows, row)
+		var names []string
 		for field := range of.Fields() {
-			name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-			if !strings.Contains(string(manual), "`"+name+"`") {
-				t.Errorf("the manual lacks %q, of %s", name, of.Name())
+			name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
+			list(path+"."+name, field.Type)
+			if name = manual.Code(name); strings.Contains(options, "omit") {
+				name += "?"
 			}
-			check(field.Type)
+			names = append(names, name)
 		}
+		row[1] = strings.Join(names, ", ")
 	}
-	for _, message := range []any{request{}, response[Status]{}, Neighbors{}, Links{}, Slots{}} {
-		check(reflect.TypeOf(message))
-	}
+	list("request", reflect.TypeFor[request]())
+	list("answer", reflect.TypeFor[response[json.RawMessage]]())
+	list(string(QueryStatus), reflect.TypeFor[Status]())
+	list(string(QueryNeighbors), reflect.TypeFor[Neighbors]())
+	list(string(QueryLinks), reflect.TypeFor[Links]())
+	list(string(QuerySlots), reflect.TypeFor[Slots]())
+	manual.Annotated(t, "reference.md", "fields", "Notes", rows)
 }

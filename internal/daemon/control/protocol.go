@@ -1,5 +1,5 @@
 // Package control owns the daemon's control socket: the versioned protocol, the
-// reports that it carries, the server and the client. docs/control-socket.md
+// reports that it carries, the server and the client. docs/reference.md
 // specifies it. Every JSON name here is promised; add, and never change.
 package control
 

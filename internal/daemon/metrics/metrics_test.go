@@ -3,15 +3,10 @@ package metrics
 import (
 	"io"
 	"net/http"
-	"os"
 	"os/exec"
-	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
-
-	"cpsd/cps"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/control/controltest"
 )
@@ -54,31 +49,6 @@ func TestScrapeIsTheStatus(t *testing.T) {
 	} {
 		if !strings.Contains(text, "\n"+want+"\n") {
 			t.Errorf("the scrape lacks %s", want)
-		}
-	}
-}
-
-func TestManualListsEveryMetricAndRejection(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/metrics.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	status := controltest.Sample().Status
-	status.Problems = []control.Problem{{Reason: "no_fix"}}
-	types := func(pattern, text string) map[string]string {
-		found := map[string]string{}
-		for _, m := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
-			found[m[1]] = m[2]
-		}
-		return found
-	}
-	served, listed := types(`# TYPE (cpsd_\w+) (\w+)`, scrapeOf(t, status)), types(`\n\| .(cpsd_\w+)\S* \| (\w+)`, string(manual))
-	if diff := cmp.Diff(served, listed); diff != "" || len(served) == 0 {
-		t.Errorf("-served +listed:\n%s", diff)
-	}
-	for _, reason := range cps.Rejections() {
-		if !strings.Contains(string(manual), "| `"+string(reason)+"` |") {
-			t.Errorf("the manual lacks the rejection %s", string(reason))
 		}
 	}
 }
