@@ -8,8 +8,8 @@ import (
 )
 
 // adaptation shows that the regions are learnt: they follow the target and the channel.
-func adaptation(l *lab) {
-	columns := append(slices.Clip(verdict), radius)
+func adaptation(st *study) {
+	columns := append(slices.Clip(mainColumns), radius)
 	t := header(columns, "Election", "Setting")
 	for _, mac := range []string{"claims", "onama"} {
 		for i, setting := range []string{"target=0.8", "target=0.9", "target=0.95", "far-exponent=3.0"} {
@@ -17,12 +17,12 @@ func adaptation(l *lab) {
 			if i == 0 {
 				label = "`" + mac + "`"
 			}
-			t = append(t, l.sweep(shortSpan, 1, "trace=highway", "mac="+mac, setting)[0].cells(columns, label, flags(setting)))
+			t = append(t, st.sweep(shortRun, 1, "trace=highway", "mac="+mac, setting)[0].cells(columns, label, flags(setting)))
 		}
 	}
 	fixed := []string{"far-exponent=3.0", "without=controller"}
-	t = append(t, l.sweep(shortSpan, 1, append(fixed, "trace=highway")...)[0].cells(columns, "`claims`", flags(fixed...)))
-	l.table("targets", 2, t)
+	t = append(t, st.sweep(shortRun, 1, append(fixed, "trace=highway")...)[0].cells(columns, "`claims`", flags(fixed...)))
+	st.table("targets", 2, t)
 
 	seconds := chart.Axis{Label: "seconds", Include: []float64{0}}
 	radii := chart.Lines{Title: "Learnt radius", X: seconds, Y: chart.Axis{Label: "metres", Include: []float64{0}}}
@@ -35,7 +35,7 @@ func adaptation(l *lab) {
 		{chart.Key{Name: "exponent 3.0 from 15 s to 35 s", Colour: chart.Green}, "far-exponent-at=15s=3.0+35s=3.8"},
 		{chart.Key{Name: "half plain 802.11p", Colour: chart.Vermilion}, "plain-share=0.5"},
 	} {
-		r := l.sweep(time.Minute, 1, "trace=stretch", run.setting)[0].results[0]
+		r := st.sweep(time.Minute, 1, "trace=stretch", run.setting)[0].results[0]
 		radius, ratio := chart.Series{Key: run.Key}, chart.Series{Key: run.Key}
 		for _, part := range r.Core.Series {
 			radius.Points = append(radius.Points, chart.Point{X: part.AtS, Y: part.RadiusM})
@@ -45,5 +45,5 @@ func adaptation(l *lab) {
 		}
 		radii.Series, ratios.Series = append(radii.Series, radius), append(ratios.Series, ratio)
 	}
-	l.pictures["adaptation"] = chart.SVG(2, radii, ratios)
+	st.pictures["adaptation"] = chart.SVG(2, radii, ratios)
 }

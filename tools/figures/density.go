@@ -8,28 +8,28 @@ import (
 )
 
 // density finds where CPS starts to pay, for large frames and small.
-func density(l *lab) {
+func density(st *study) {
 	const densities, macs, road = "density=20,40,80,160,320", "mac=claims,80211p,dcc", "road-length=1500"
-	large := l.sweep(shortSpan, 1, densities, macs, road)
-	small := l.sweep(shortSpan, 1, densities, macs, road, "payload=300", "slot=1ms")
+	large := st.sweep(shortRun, 1, densities, macs, road)
+	small := st.sweep(shortRun, 1, densities, macs, road, "payload=300", "slot=1ms")
 
-	columns := append(slices.Clip(verdict), report.GapP99, report.Delay)
+	columns := append(slices.Clip(mainColumns), report.GapP99, report.Delay)
 	for mark, g := range map[string]grid{"large-frames": large, "small-frames": small} {
 		t := header(columns, "Vehicles a km", "MAC")
 		for i, p := range g {
-			t = append(t, p.cells(columns, once(g, i, 0), macName(p.values[1])))
+			t = append(t, p.cells(columns, groupLabel(g, i, 0), macName(p.values[1])))
 		}
-		l.table(mark, 2, t)
+		st.table(mark, 2, t)
 	}
 	t := header(columns, "`--slot`")
-	for _, p := range l.sweep(shortSpan, 1, "slot=0.9ms,1ms,1.25ms,2.5ms", "density=160", road, "payload=300") {
+	for _, p := range st.sweep(shortRun, 1, "slot=0.9ms,1ms,1.25ms,2.5ms", "density=160", road, "payload=300") {
 		t = append(t, p.cells(columns, p.values[0]))
 	}
-	l.table("slots", 1, t)
+	st.table("slots", 1, t)
 
 	links := chart.Axis{Label: "share of links", Include: []float64{0, 1}}
 	rate := chart.Axis{Label: "on the mean link", Include: []float64{0, 10}}
-	l.pictures["density"] = chart.SVG(2,
+	st.pictures["density"] = chart.SVG(2,
 		byDensity(large, "1500 bytes: links that meet the target", links, report.LinksOK),
 		byDensity(large, "1500 bytes: frames delivered a second", rate, report.DeliveredHz),
 		byDensity(small, "300 bytes: links that meet the target", links, report.LinksOK),

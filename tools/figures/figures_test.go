@@ -15,8 +15,8 @@ import (
 	"cpsd/internal/sim/sweep"
 )
 
-// inMiniature checks a plan's settings, and runs each on a few vehicles for a moment.
-func inMiniature(t *testing.T) func(sweep.Plan) (grid, error) {
+// tinyRuns checks a plan's settings, and runs each on a few vehicles for a moment.
+func tinyRuns(t *testing.T) func(sweep.Plan) (grid, error) {
 	t.Helper()
 	return func(plan sweep.Plan) (grid, error) {
 		plan.Inputs = map[string]string{}
@@ -43,9 +43,9 @@ func inMiniature(t *testing.T) func(sweep.Plan) (grid, error) {
 }
 
 func TestEveryFigureInTheDocsIsMadeAndEveryOneMadeIsShown(t *testing.T) {
-	l := newLab(inMiniature(t))
+	st := newStudy(tinyRuns(t))
 	for _, s := range sections {
-		if err := l.do(s); err != nil {
+		if err := st.do(s); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -61,10 +61,10 @@ func TestEveryFigureInTheDocsIsMadeAndEveryOneMadeIsShown(t *testing.T) {
 	for _, m := range mark.FindAllSubmatch(docs, -1) {
 		shown[string(m[1])] = true
 	}
-	if diff := cmp.Diff(slices.Sorted(maps.Keys(l.notes)), slices.Sorted(maps.Keys(shown))); diff != "" {
+	if diff := cmp.Diff(slices.Sorted(maps.Keys(st.texts)), slices.Sorted(maps.Keys(shown))); diff != "" {
 		t.Errorf("made (-) and shown (+):\n%s", diff)
 	}
-	for name := range l.pictures {
+	for name := range st.pictures {
 		if !strings.Contains(string(docs), "figures/"+name+".svg") {
 			t.Errorf("no page shows the picture %s", name)
 		}
@@ -72,11 +72,11 @@ func TestEveryFigureInTheDocsIsMadeAndEveryOneMadeIsShown(t *testing.T) {
 }
 
 func TestFillingChangesOnlyItsOwnMarks(t *testing.T) {
-	l := newLab(nil)
-	l.table("a", 1, report.Table{{"x", "y"}, {"$1", "2"}})
+	st := newStudy(nil)
+	st.table("a", 1, report.Table{{"x", "y"}, {"$1", "2"}})
 	const rest = " prose <!--figure b-->kept<!--end-->"
 	want := "<!--figure a-->\n\n| x | y |\n|---|--:|\n| $1 | 2 |\n\n<!--end-->" + rest
-	if got := string(l.fill([]byte("<!--figure a-->\nold\n<!--end-->" + rest))); got != want {
+	if got := string(st.fill([]byte("<!--figure a-->\nold\n<!--end-->" + rest))); got != want {
 		t.Errorf("got %q", got)
 	}
 }
@@ -92,7 +92,7 @@ func TestOnlyChangesBeyondChanceAreBold(t *testing.T) {
 	}
 	// One more run falls within 2.776 × 0.1 × √1.2 = 0.304 of the mean.
 	base, columns := with(7.9, 7.9, 8, 8.1, 8.1), []report.Column{report.DeliveredHz}
-	if near, far := against(base, with(8.3), columns, "")[1], against(base, with(7.69), columns, "")[1]; near != "8.30" || far != "**7.69**" {
+	if near, far := rowAgainst(base, with(8.3), columns, "")[1], rowAgainst(base, with(7.69), columns, "")[1]; near != "8.30" || far != "**7.69**" {
 		t.Errorf("got %s and %s", near, far)
 	}
 }

@@ -1,5 +1,5 @@
-// Command figures owns the simulator's figures in the docs: which runs each
-// rests on, and how it is written. scripts/figures starts it in the checkout.
+// Command figures regenerates the simulator's tables and pictures in the docs.
+// It owns the runs behind each figure. scripts/figures starts it in the checkout.
 package main
 
 import (
@@ -14,10 +14,10 @@ import (
 	"cpsd/internal/sim/sweep"
 )
 
-// A section makes the runs of one part of the docs, and writes its figures in the lab's notes.
+// A section is a group of figures that can be regenerated alone.
 type section struct {
 	name string
-	make func(*lab)
+	make func(*study)
 }
 
 var sections = []section{
@@ -60,11 +60,11 @@ func (c *command) run(ctx context.Context) error {
 		if len(c.Sections) > 0 && !slices.Contains(c.Sections, s.name) {
 			continue
 		}
-		l := newLab(c.runner(ctx, store, s.name))
-		if err := l.do(s); err != nil {
+		st := newStudy(c.runner(ctx, store, s.name))
+		if err := st.do(s); err != nil {
 			return err
 		}
-		if err := l.publish("."); err != nil {
+		if err := st.publish("."); err != nil {
 			return err
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"cpsd/internal/sim/report"
 )
 
-// papersFigures notes what the paper plots or states. The city is the scenario most like its own.
-func papersFigures(l *lab, g grid) {
+// paperFigures makes our values for what the paper plots or states. The city is the scenario most like its own.
+func paperFigures(st *study, g grid) {
 	percentile := func(title string, p int) report.Column {
 		return report.Column{Title: title, Digits: 3, Of: func(r *sim.Result) float64 { return r.Reliability.Percentile(p) }}
 	}
@@ -21,35 +21,36 @@ func papersFigures(l *lab, g grid) {
 	for _, p := range g.where("city") {
 		t = append(t, p.cells(columns, macName(p.values[1])))
 	}
-	l.table("papers-four", 1, t)
+	st.table("papers-four", 1, t)
 
 	columns = []report.Column{
-		ofCore("Median saving, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(50) }),
-		ofCore("Greatest, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(100) }),
+		coreColumn("Median saving, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(50) }),
+		coreColumn("Greatest, %", 0, func(c *probe.Core) float64 { return 100 * c.SetCoverSaving.Percentile(100) }),
 	}
 	t = header(columns, "Traffic")
 	for _, p := range g.where("onama") {
 		t = append(t, p.cells(columns, p.values[0]))
 	}
-	l.table("set-cover", 1, t)
+	st.table("set-cover", 1, t)
 
 	city := func(mac string) *sim.Result { return g.one("city", mac) }
 	for _, mac := range []string{"claims", "onama", "ocps", "amac", "vddcp"} {
-		l.figure(mac+"-links", "%.1f%%", 100*city(mac).LinksOK)
+		st.figure(mac+"-links", "%.1f%%", 100*city(mac).LinksOK)
 	}
 	for _, mac := range []string{"claims", "onama"} {
-		l.figure(mac+"-concurrency", "%.0f%%", 100*city(mac).Concurrency.Mean/city("iorder").Concurrency.Mean)
-		l.figure(mac+"-throughput", "%.0f%%", 100*city(mac).Throughput.Mean/city("80211p").Throughput.Mean)
+		st.figure(mac+"-concurrency", "%.0f%%", 100*city(mac).Concurrency.Mean/city("iorder").Concurrency.Mean)
+		st.figure(mac+"-throughput", "%.0f%%", 100*city(mac).Throughput.Mean/city("80211p").Throughput.Mean)
 	}
 	for _, mac := range []string{"80211p", "dcc"} {
-		l.figure(mac+"-city", "%.0f%%", 100*city(mac).PDR)
-		l.figure(mac+"-jam", "%.0f%%", 100*g.one("jam", mac).PDR)
+		st.figure(mac+"-city", "%.0f%%", 100*city(mac).PDR)
+		st.figure(mac+"-jam", "%.0f%%", 100*g.one("jam", mac).PDR)
 	}
-	l.figure("control-share", "%.0f%%", 100*city("onama").ControlShare)
-	l.figure("cover-median", "%.0f%%", 100*city("onama").Core.SetCoverSaving.Percentile(50))
+	st.figure("control-share", "%.0f%%", 100*city("onama").ControlShare)
+	st.figure("cover-median", "%.0f%%", 100*city("onama").Core.SetCoverSaving.Percentile(50))
 }
 
-func correlation(l *lab, g grid) {
+// correlation tabulates how interference is correlated by distance and by time.
+func correlation(st *study, g grid) {
 	t := report.Table{nil}
 	for _, mac := range []string{"onama", "claims", "80211p"} {
 		for _, scenario := range []string{"highway", "city"} {
@@ -68,5 +69,5 @@ func correlation(l *lab, g grid) {
 			t = append(t, row)
 		}
 	}
-	l.table("correlation", 2, t)
+	st.table("correlation", 2, t)
 }

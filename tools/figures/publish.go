@@ -19,11 +19,11 @@ func pages(root string) []string {
 // A mark is <!--figure NAME-->, the figure, and <!--end-->. Markdown shows only the figure.
 var mark = regexp.MustCompile(`(?s)<!--figure ([\w-]+)-->.*?<!--end-->`)
 
-// fill puts the lab's notes between their marks, and leaves the rest of a page alone.
-func (l *lab) fill(page []byte) []byte {
+// fill puts the study's texts between their marks, and leaves the rest of a page alone.
+func (st *study) fill(page []byte) []byte {
 	return mark.ReplaceAllFunc(page, func(old []byte) []byte {
 		name := mark.FindSubmatch(old)[1]
-		if text, ok := l.notes[string(name)]; ok {
+		if text, ok := st.texts[string(name)]; ok {
 			return fmt.Appendf(nil, "<!--figure %s-->%s<!--end-->", name, text)
 		}
 		return old
@@ -31,10 +31,10 @@ func (l *lab) fill(page []byte) []byte {
 }
 
 // publish writes the figures into the checkout at root.
-func (l *lab) publish(root string) error {
+func (st *study) publish(root string) error {
 	for _, path := range pages(root) {
 		page, err := os.ReadFile(path)
-		if filled := l.fill(page); err == nil && !bytes.Equal(filled, page) {
+		if filled := st.fill(page); err == nil && !bytes.Equal(filled, page) {
 			err = os.WriteFile(path, filled, 0o666)
 		}
 		if err != nil {
@@ -43,7 +43,7 @@ func (l *lab) publish(root string) error {
 	}
 	dir := filepath.Join(root, "docs", "figures")
 	err := os.MkdirAll(dir, 0o777)
-	for name, svg := range l.pictures {
+	for name, svg := range st.pictures {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name+".svg"), []byte(svg), 0o666))
 	}
 	return err

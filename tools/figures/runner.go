@@ -14,8 +14,8 @@ import (
 	"cpsd/internal/sim/sweep"
 )
 
-// runner returns what makes a plan's runs. Each trace in a plan is the name of
-// a scenario, which it records if it has not yet.
+// runner returns a function that runs a plan. The plan's traces are names of
+// scenarios, which it records with SUMO on first use.
 func (c *command) runner(ctx context.Context, store *sweep.Store, name string) func(sweep.Plan) (grid, error) {
 	return func(plan sweep.Plan) (grid, error) {
 		named := slices.Clone(plan.Axes)
@@ -51,6 +51,7 @@ func (c *command) runner(ctx context.Context, store *sweep.Store, name string) f
 	}
 }
 
+// record returns the path of a scenario's trace, and makes it if it is missing.
 func (c *command) record(ctx context.Context, scenario string) (string, error) {
 	path := filepath.Join(c.Traffic, scenario+".xml.gz")
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {

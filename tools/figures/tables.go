@@ -30,8 +30,8 @@ func header(columns []report.Column, labels ...string) report.Table {
 	return report.Table{labels}
 }
 
-// table notes a table in Markdown, whose first columns are labels and the rest numbers.
-func (l *lab) table(mark string, labels int, t report.Table) {
+// table sets a mark's text to a table. Its first columns are labels, and the rest numbers.
+func (st *study) table(mark string, labels int, t report.Table) {
 	var text strings.Builder
 	for i, row := range t {
 		fmt.Fprintf(&text, "| %s |\n", strings.Join(row, " | "))
@@ -39,19 +39,21 @@ func (l *lab) table(mark string, labels int, t report.Table) {
 			fmt.Fprintf(&text, "%s%s|\n", strings.Repeat("|---", labels), strings.Repeat("|--:", len(row)-labels))
 		}
 	}
-	l.notes[mark] = "\n\n" + text.String() + "\n"
+	st.texts[mark] = "\n\n" + text.String() + "\n"
 }
 
-// figure notes one that stands within a sentence.
-func (l *lab) figure(mark, format string, value float64) { l.notes[mark] = fmt.Sprintf(format, value) }
+// figure sets a mark's text to a single number, for use in a sentence.
+func (st *study) figure(mark, format string, value float64) {
+	st.texts[mark] = fmt.Sprintf(format, value)
+}
 
 // flags writes settings as on the command line.
 func flags(settings ...string) string {
 	return "`--" + strings.ReplaceAll(strings.Join(settings, " --"), "=", " ") + "`"
 }
 
-// once returns a label for the first of the rows that share it, and nothing for the rest.
-func once(g grid, row, axis int) string {
+// groupLabel returns a row's value on an axis, or nothing if the row above has the same.
+func groupLabel(g grid, row, axis int) string {
 	if row > 0 && g[row-1].values[axis] == g[row].values[axis] {
 		return ""
 	}
@@ -66,17 +68,17 @@ func macName(mac string) string {
 	}[mac]
 }
 
-// ofCore makes a column of what the nodes knew.
-func ofCore(title string, digits int, of func(*probe.Core) float64) report.Column {
+// coreColumn makes a column from the figures sampled inside the nodes.
+func coreColumn(title string, digits int, of func(*probe.Core) float64) report.Column {
 	return report.Column{Title: title, Digits: digits, Of: func(r *sim.Result) float64 { return of(r.Core) }}
 }
 
 var (
-	radius    = ofCore("Radius, m", 0, func(c *probe.Core) float64 { return c.RadiusM.Mean })
-	reach     = ofCore("Reach, m", 0, func(c *probe.Core) float64 { return c.ReachM.Mean })
-	known     = ofCore("Vehicles known", 0, func(c *probe.Core) float64 { return c.Known.Mean })
-	conflicts = ofCore("In conflict", 0, func(c *probe.Core) float64 { return c.Conflicts.Mean })
-	nearError = ofCore("Error in range, m", 2, func(c *probe.Core) float64 { return c.NearErrorM.Mean })
-	// verdict holds the columns by which a setting is judged.
-	verdict = []report.Column{report.LinksOK, report.WorstBin, report.DeliveredHz}
+	radius    = coreColumn("Radius, m", 0, func(c *probe.Core) float64 { return c.RadiusM.Mean })
+	reach     = coreColumn("Reach, m", 0, func(c *probe.Core) float64 { return c.ReachM.Mean })
+	known     = coreColumn("Vehicles known", 0, func(c *probe.Core) float64 { return c.Known.Mean })
+	conflicts = coreColumn("In conflict", 0, func(c *probe.Core) float64 { return c.Conflicts.Mean })
+	nearError = coreColumn("Error in range, m", 2, func(c *probe.Core) float64 { return c.NearErrorM.Mean })
+	// mainColumns give reliability and rate, which most tables show.
+	mainColumns = []report.Column{report.LinksOK, report.WorstBin, report.DeliveredHz}
 )

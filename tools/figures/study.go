@@ -11,54 +11,55 @@ import (
 	"cpsd/internal/sim/sweep"
 )
 
-// shortSpan is the length of most runs, with the warm-up of 10 s. It keeps the
+// shortRun is the length of most runs, with the warm-up of 10 s. It keeps the
 // whole regeneration under half an hour of one core. docs/results.md states it.
-const shortSpan = 30 * time.Second
+const shortRun = 30 * time.Second
 
-// A lab is what a section works with.
-type lab struct {
+// A study runs one section's sweeps, and collects the figures made from them.
+type study struct {
 	run func(sweep.Plan) (grid, error)
-	// notes hold the text for each mark in the docs, and pictures each SVG.
-	notes, pictures map[string]string
+	// texts holds the Markdown for each mark in the docs, and pictures each SVG, by name.
+	texts, pictures map[string]string
 }
 
-func newLab(run func(sweep.Plan) (grid, error)) *lab {
-	return &lab{run, map[string]string{}, map[string]string{}}
+func newStudy(run func(sweep.Plan) (grid, error)) *study {
+	return &study{run, map[string]string{}, map[string]string{}}
 }
 
-// A failure unwinds a section, which can do nothing without its runs.
-type failure struct{ err error }
+// A sweepError is the panic with which sweep ends a section. do recovers it, so
+// that sections need not check each sweep.
+type sweepError struct{ err error }
 
 // do makes a section's figures, and returns the error of any sweep.
-func (l *lab) do(s section) (err error) {
+func (st *study) do(s section) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
-			f, ours := r.(failure)
+			f, ours := r.(sweepError)
 			if !ours {
 				panic(r)
 			}
 			err = fmt.Errorf("%s: %w", s.name, f.err)
 		}
 	}()
-	s.make(l)
+	s.make(st)
 	return nil
 }
 
 // sweep runs a grid of axes written as for cpssim sweep --vary. An axis with
 // one value is just a setting.
-func (l *lab) sweep(duration time.Duration, seeds int, axes ...string) grid {
+func (st *study) sweep(duration time.Duration, seeds int, axes ...string) grid {
 	plan := sweep.Plan{Base: sim.Defaults(), Seeds: seeds}
 	plan.Base.Duration = duration
 	for _, text := range axes {
 		axis, err := sweep.ParseAxis(text)
 		if err != nil {
-			panic(failure{err})
+			panic(sweepError{err})
 		}
 		plan.Axes = append(plan.Axes, axis)
 	}
-	g, err := l.run(plan)
+	g, err := st.run(plan)
 	if err != nil {
-		panic(failure{err})
+		panic(sweepError{err})
 	}
 	return g
 }
@@ -69,6 +70,7 @@ type point struct {
 	results []*sim.Result
 }
 
+// A grid is the result of a sweep.
 type grid []point
 
 // where returns the points that have all these values.
