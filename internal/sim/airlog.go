@@ -9,7 +9,8 @@ import (
 	"cpsd/unit"
 )
 
-// An airLog writes a line of CSV for each frame that starts.
+// An airLog writes a line of CSV for each frame that starts. Its writer keeps the
+// first error, for flush.
 type airLog struct {
 	out         *csv.Writer
 	rate, power string
@@ -18,7 +19,7 @@ type airLog struct {
 // newAirLog writes the header of a log whose frames all have one rate and power.
 func newAirLog(w io.Writer, rate unit.Mbps, power unit.DBm) *airLog {
 	l := &airLog{csv.NewWriter(w), strconv.FormatFloat(float64(rate), 'g', -1, 64), strconv.FormatFloat(float64(power), 'g', -1, 64)}
-	l.write("start_us", "vehicle", "kind", "payload_bytes", "rate_mbps", "power_dbm")
+	_ = l.out.Write([]string{"start_us", "vehicle", "kind", "payload_bytes", "rate_mbps", "power_dbm"})
 	return l
 }
 
@@ -28,11 +29,7 @@ func (l *airLog) add(f *air.Frame) {
 	if f.Control {
 		kind = "control"
 	}
-	l.write(strconv.FormatInt(f.Start.Microseconds(), 10), f.Sender.ID, kind, strconv.Itoa(f.Bytes), l.rate, l.power)
-}
-
-func (l *airLog) write(fields ...string) {
-	_ = l.out.Write(fields) // the writer keeps its first error, for flush
+	_ = l.out.Write([]string{strconv.FormatInt(f.Start.Microseconds(), 10), f.Sender.ID, kind, strconv.Itoa(f.Bytes), l.rate, l.power})
 }
 
 // flush writes what is buffered, and returns the first error of any write.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cpsd/cps"
-	"cpsd/internal/testbed/medium"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -112,17 +112,13 @@ func (g *GPS) feed(conn *net.UDPConn, stop <-chan struct{}) {
 func (g *GPS) measure() Fix {
 	now := time.Now()
 	here, before := g.node.Position(now), g.node.Position(now.Add(-fixInterval))
-	track := math.Atan2(float64(here.East-before.East), float64(here.North-before.North)) * 180 / math.Pi
-	return Fix{
-		Time: now, Position: g.node.bed.position(here),
-		Speed: unit.MetresPerSecond(float64(here.Distance(before)) / fixInterval.Seconds()),
-		Track: unit.Degrees(math.Mod(track+360, 360)),
-	}
+	v := before.VelocityTo(here, fixInterval)
+	return Fix{Time: now, Position: g.node.bed.position(here), Speed: v.Speed(), Track: v.Track()}
 }
 
 // position lays the medium's plane on the WGS 84 ellipsoid, which is true to a
 // metre within some kilometres of the origin.
-func (b *Bed) position(p medium.Point) cps.Position {
+func (b *Bed) position(p world.Point) cps.Position {
 	const semiMajor, eccentricity2, degrees = 6378137, 6.69437999014e-3, 180 / math.Pi
 	origin := b.options.Origin
 	sin, cos := math.Sincos(origin.Lat.Radians())
@@ -130,7 +126,7 @@ func (b *Bed) position(p medium.Point) cps.Position {
 	primeVertical := semiMajor / math.Sqrt(w)
 	meridian := primeVertical * (1 - eccentricity2) / w
 	return cps.Position{
-		Lat: origin.Lat + unit.Degrees(float64(p.North)/meridian*degrees),
-		Lon: unit.Degrees(math.Remainder(float64(origin.Lon)+float64(p.East)/(primeVertical*cos)*degrees, 360)),
+		Lat: origin.Lat + unit.Degrees(float64(p.Y)/meridian*degrees),
+		Lon: unit.Degrees(math.Remainder(float64(origin.Lon)+float64(p.X)/(primeVertical*cos)*degrees, 360)),
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/vishvananda/netlink"
 
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
@@ -24,12 +25,12 @@ const (
 )
 
 // A Path says where a node is at a protocol time, counted from the bed's start or its last Rewind.
-type Path func(time.Duration) medium.Point
+type Path func(time.Duration) world.Point
 
 // Drive returns the path of a vehicle that drives east at a steady speed.
 func Drive(east, north unit.Metres, speed unit.MetresPerSecond) Path {
-	return func(d time.Duration) medium.Point {
-		return medium.Point{East: east + unit.Metres(float64(speed)*d.Seconds()), North: north}
+	return func(d time.Duration) world.Point {
+		return world.Point{X: east + unit.Metres(float64(speed)*d.Seconds()), Y: north}
 	}
 }
 
@@ -119,7 +120,7 @@ func (b *Bed) Add(spec Spec) *Node {
 }
 
 // Position returns where the node is at a time.
-func (n *Node) Position(at time.Time) medium.Point {
+func (n *Node) Position(at time.Time) world.Point {
 	return n.path(at.Sub(*n.bed.epoch.Load()) / n.bed.Stretched(1))
 }
 

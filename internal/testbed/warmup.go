@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed/medium"
 	"cpsd/ocb"
 )
@@ -18,7 +19,7 @@ var kernelWarmed sync.Once
 func (b *Bed) warmKernel() {
 	b.t.Helper()
 	spare := medium.Address{0x02, b.id[0], b.id[1], b.id[2], 0, 0}
-	b.must(b.Medium.Plug(spare, func(time.Time) medium.Point { return medium.Point{} }), "the spare radio")
+	b.must(b.Medium.Plug(spare, func(time.Time) world.Point { return world.Point{} }), "the spare radio")
 	b.must(b.home.do(func() error {
 		return errors.Join(broadcastOnce(spare), b.Medium.Unplug(spare))
 	}), "sending from the spare radio")

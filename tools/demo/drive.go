@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"cpsd/internal/daemon/config"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed"
 	"cpsd/internal/testbed/loadgen"
-	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 
@@ -51,9 +51,9 @@ const (
 // path is that of a car in the column: each speeds up and falls back in a rhythm of its own.
 func path(car int) testbed.Path {
 	steady := testbed.Drive(unit.Metres(car)*spacing, 0, speed)
-	return func(d time.Duration) medium.Point {
+	return func(d time.Duration) world.Point {
 		p := steady(d)
-		p.East += sway * unit.Metres(math.Sin(d.Seconds()/4+2.4*float64(car)))
+		p.X += sway * unit.Metres(math.Sin(d.Seconds()/4+2.4*float64(car)))
 		return p
 	}
 }

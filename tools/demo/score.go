@@ -4,15 +4,15 @@ import (
 	"net/netip"
 	"time"
 
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed/loadgen"
-	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 
 // A carLog is what one vehicle's application sent and received, and where it was.
 type carLog struct {
 	address  netip.Addr
-	position func(time.Time) medium.Point
+	position func(time.Time) world.Point
 	log      loadgen.Log
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed/loadgen"
-	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 
@@ -19,7 +19,7 @@ func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 	for i, east := range []unit.Metres{0, 100, -140, 400} {
 		cars = append(cars, carLog{
 			address:  netip.AddrFrom4([4]byte{192, 0, 2, byte(i)}),
-			position: func(time.Time) medium.Point { return medium.Point{East: east} },
+			position: func(time.Time) world.Point { return world.Point{X: east} },
 		})
 	}
 	for n := range 250 { // the last 50 are after the window

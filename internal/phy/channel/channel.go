@@ -62,7 +62,6 @@ func (p Params) Loss(d unit.Metres) unit.DB {
 // A Channel is Params, tabulated for speed. It never changes, and is safe for
 // concurrent use.
 type Channel struct {
-	params                         Params
 	noise, senseFrame, senseEnergy unit.Milliwatts
 	sinr                           float64
 	fading                         *fadingTables
@@ -75,7 +74,7 @@ func New(p Params) (*Channel, error) {
 		return nil, err
 	}
 	c := &Channel{
-		params: p, noise: p.Noise.Milliwatts(), sinr: p.SINR.Ratio(),
+		noise: p.Noise.Milliwatts(), sinr: p.SINR.Ratio(),
 		senseFrame: p.SenseFrame.Milliwatts(), senseEnergy: p.SenseEnergy.Milliwatts(),
 		fading: steady(),
 	}
@@ -88,9 +87,6 @@ func New(p Params) (*Channel, error) {
 	}
 	return c, nil
 }
-
-// Params returns what the channel was made from.
-func (c *Channel) Params() Params { return c.params }
 
 // Noise is the receiver's noise power.
 func (c *Channel) Noise() unit.Milliwatts { return c.noise }

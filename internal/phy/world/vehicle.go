@@ -21,6 +21,12 @@ func (p Point) After(v Velocity, seconds float64) Point {
 	return Point{p.X + unit.Metres(float64(v.East)*seconds), p.Y + unit.Metres(float64(v.North)*seconds)}
 }
 
+// VelocityTo is the velocity that reaches q in a time.
+func (p Point) VelocityTo(q Point, in time.Duration) Velocity {
+	seconds := unit.Metres(in.Seconds())
+	return Velocity{unit.MetresPerSecond((q.X - p.X) / seconds), unit.MetresPerSecond((q.Y - p.Y) / seconds)}
+}
+
 // A Velocity is a speed with its direction.
 type Velocity struct{ East, North unit.MetresPerSecond }
 

@@ -134,18 +134,13 @@ func (s *Store) Results(c Cell) []*sim.Result {
 	return results
 }
 
-// Pending returns the jobs that have no result, each once. Every cell's first
-// seed comes before any second, so that a sweep cut short covers its grid.
+// Pending returns the jobs of one plan's cells that have no result, each once. All
+// first seeds come before any second, so that a sweep cut short covers its grid.
 func (s *Store) Pending(cells []Cell) []Job {
 	var jobs []Job
 	listed := map[key]bool{}
-	for seed, more := 0, true; more; seed++ {
-		more = false
+	for seed := 0; len(cells) > 0 && seed < len(cells[0].Jobs); seed++ {
 		for _, c := range cells {
-			if seed >= len(c.Jobs) {
-				continue
-			}
-			more = true
 			k := c.Jobs[seed].key()
 			if _, done := s.results[k]; !done && !listed[k] {
 				jobs, listed[k] = append(jobs, c.Jobs[seed]), true

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"cpsd/unit"
 )
 
@@ -88,24 +90,24 @@ func (d *unitDetector) likely(marked Coordinates, decimals int) Coordinates {
 }
 
 // A plane touches the WGS 84 ellipsoid at a trace's first position.
-type plane struct{ origin, east, north [3]float64 }
+type plane struct{ origin, east, north r3.Vec }
 
 func planeAt(v Vehicle) *plane {
 	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
 	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
 	return &plane{
 		origin: earthCentred(v),
-		east:   [3]float64{-sinLon, cosLon, 0},
-		north:  [3]float64{-sinLat * cosLon, -sinLat * sinLon, cosLat},
+		east:   r3.Vec{X: -sinLon, Y: cosLon},
+		north:  r3.Vec{X: -sinLat * cosLon, Y: -sinLat * sinLon, Z: cosLat},
 	}
 }
 
-func earthCentred(v Vehicle) [3]float64 {
+func earthCentred(v Vehicle) r3.Vec {
 	const radius, eccentricity2 = 6378137, 6.69437999014e-3 // WGS 84
 	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
 	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
 	n := radius / math.Sqrt(1-eccentricity2*sinLat*sinLat)
-	return [3]float64{n * cosLat * cosLon, n * cosLat * sinLon, n * (1 - eccentricity2) * sinLat}
+	return r3.Vec{X: n * cosLat * cosLon, Y: n * cosLat * sinLon, Z: n * (1 - eccentricity2) * sinLat}
 }
 
 // project turns a vehicle's longitude and latitude into metres.
@@ -113,14 +115,10 @@ func (p *plane) project(v *Vehicle) error {
 	if !inDegrees(*v) {
 		return fmt.Errorf("vehicle %q is at (%g, %g), which is no longitude and latitude: if the trace is in metres, give --coordinates metres", v.ID, v.X, v.Y)
 	}
-	var east, north, chord float64
-	for i, c := range earthCentred(*v) {
-		d := c - p.origin[i]
-		east, north, chord = east+d*p.east[i], north+d*p.north[i], chord+d*d
-	}
-	if unit.Metres(math.Sqrt(chord)) > maxExtent {
+	chord := r3.Sub(earthCentred(*v), p.origin)
+	if unit.Metres(r3.Norm(chord)) > maxExtent {
 		return fmt.Errorf("vehicle %q is past the limit of %g km from the trace's first position: cut out a smaller area", v.ID, maxExtent/1000)
 	}
-	v.X, v.Y = unit.Metres(east), unit.Metres(north)
+	v.X, v.Y = unit.Metres(r3.Dot(chord, p.east)), unit.Metres(r3.Dot(chord, p.north))
 	return nil
 }

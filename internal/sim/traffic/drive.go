@@ -1,9 +1,6 @@
 package traffic
 
-import (
-	"cpsd/internal/phy/world"
-	"cpsd/unit"
-)
+import "cpsd/internal/phy/world"
 
 // Drive moves a world's vehicles in straight lines from one step to the next.
 // A vehicle is on the road if it is in both steps. Drive calls leave for each
@@ -20,16 +17,14 @@ func Drive(w *world.World, from, to Step, leave, join func(*world.Vehicle)) {
 		}
 		return !stays
 	})
-	old, seconds := len(w.Vehicles()), unit.Metres((to.Time - from.Time).Seconds())
+	old := len(w.Vehicles())
 	for _, given := range from.Vehicles {
 		end, stays := ends[given.ID]
 		if !stays {
 			continue
 		}
 		start := world.Point{X: given.X, Y: given.Y}
-		v := w.Move(given.ID, start, from.Time, world.Velocity{
-			East: unit.MetresPerSecond((end.X - start.X) / seconds), North: unit.MetresPerSecond((end.Y - start.Y) / seconds),
-		})
+		v := w.Move(given.ID, start, from.Time, start.VelocityTo(end, to.Time-from.Time))
 		if given.HasHeading {
 			v.Heading = given.Heading
 		} else if start != end {

@@ -16,9 +16,9 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/control"
+	plane "cpsd/internal/phy/world"
 	"cpsd/internal/testbed"
 	"cpsd/internal/testbed/loadgen"
-	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
 
@@ -79,9 +79,9 @@ func newWorld(t *testing.T) *world {
 	t.Cleanup(func() { debug.SetGCPercent(percent) })
 	w := &world{t: t, observer: newObserver(t)}
 	bed := testbed.New(reporter{t, w}, testbed.Options{Origin: origin})
-	circle := func(d time.Duration) medium.Point {
+	circle := func(d time.Duration) plane.Point {
 		north, east := math.Sincos(d.Seconds() / 5)
-		return medium.Point{East: 20 * unit.Metres(east), North: 20 * unit.Metres(north)}
+		return plane.Point{X: 20 * unit.Metres(east), Y: 20 * unit.Metres(north)}
 	}
 	settings := testbed.Settings{"frequency": frequency, "metrics.listen": metricsPort}
 	nodes := bed.Start(

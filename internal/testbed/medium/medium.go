@@ -17,19 +17,12 @@ import (
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
 // An Address is a radio's permanent MAC address.
 type Address = [6]byte
-
-// A Point is a position on flat ground.
-type Point struct{ East, North unit.Metres }
-
-// Distance returns how far q is from p.
-func (p Point) Distance(q Point) unit.Metres {
-	return unit.Metres(math.Hypot(float64(p.East-q.East), float64(p.North-q.North)))
-}
 
 // Config describes a medium.
 type Config struct {
@@ -100,7 +93,7 @@ func (m *Medium) Close() error {
 }
 
 // Plug makes a radio, whose position the medium will ask for at each frame.
-func (m *Medium) Plug(address Address, position func(time.Time) Point) error {
+func (m *Medium) Plug(address Address, position func(time.Time) world.Point) error {
 	id, err := m.hwsim.newRadio(address)
 	if err != nil {
 		return fmt.Errorf("making a hwsim radio: %w", err)
@@ -110,7 +103,7 @@ func (m *Medium) Plug(address Address, position func(time.Time) Point) error {
 	if m.radios[address] == nil {
 		m.radios[address] = m.model.add(address)
 	}
-	m.radios[address].position = func(d time.Duration) Point { return position(m.epoch.Add(d)) }
+	m.radios[address].position = func(d time.Duration) world.Point { return position(m.epoch.Add(d)) }
 	m.plugged[address] = id
 	return nil
 }

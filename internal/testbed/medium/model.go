@@ -15,6 +15,9 @@ const (
 	// cardQueue is how many frames a card holds. Derived: half of the 200 at which
 	// hwsim itself starts to drop them.
 	cardQueue = 100
+	// locatePeriod is how long a radio's position is used. Derived: a car moves about
+	// 25 cm in it, which is the step of the channel's table of path loss.
+	locatePeriod = 10 * time.Millisecond
 	// fcsBytes is the length of the 802.11 checksum, which hwsim's frames lack.
 	fcsBytes = 4
 )
@@ -23,21 +26,22 @@ const (
 // each frequency. It makes no system call. Its times are stretched, and count
 // from the start of the Medium; the engine's are not stretched.
 type model struct {
-	world     world.World
-	paths     *air.Paths
-	mode      ofdm.Mode
-	stretch   time.Duration
-	seed      uint64
-	radios    []*radio // by Vehicle.Index
-	bands     []*band
-	obstacles obstacles
-	ended     func(*transmission)
+	world      world.World
+	paths      *air.Paths
+	mode       ofdm.Mode
+	stretch    time.Duration
+	seed       uint64
+	radios     []*radio // by Vehicle.Index
+	bands      []*band
+	obstacles  obstacles
+	ended      func(*transmission)
+	nextLocate time.Duration
 }
 
 type radio struct {
 	*world.Vehicle
 	address  Address
-	position func(time.Duration) Point
+	position func(time.Duration) world.Point
 	noise    unit.Milliwatts
 }
 
@@ -89,7 +93,7 @@ func newModel(ch *channel.Channel, cfg Config, ended func(*transmission)) *model
 
 func (m *model) add(address Address) *radio {
 	r := &radio{Vehicle: m.world.Move(string(address[:]), world.Point{}, 0, world.Velocity{}), address: address}
-	m.radios = append(m.radios, r)
+	m.radios, m.nextLocate = append(m.radios, r), 0
 	for _, b := range m.bands {
 		b.Join(r.Vehicle, false)
 	}
@@ -139,13 +143,16 @@ func (m *model) send(t *transmission) bool {
 	return true
 }
 
-// locate updates every radio's position. It is called when a frame reaches the
-// front of its queue, which is soon enough: a car moves 3 cm in a millisecond.
+// locate updates every radio's position, if that is due. It is called when a frame
+// reaches the front of its queue.
 func (m *model) locate() {
 	now := m.world.Now()
+	if now < m.nextLocate {
+		return
+	}
+	m.nextLocate = now + locatePeriod
 	for _, r := range m.radios {
-		p := r.position(now * m.stretch)
-		m.world.Move(r.ID, world.Point{X: p.East, Y: p.North}, now, world.Velocity{})
+		m.world.Move(r.ID, r.position(now*m.stretch), now, world.Velocity{})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -29,7 +30,7 @@ func line(t *testing.T, fading bool, stretch int, positions ...unit.Metres) *mod
 	}
 	a := newModel(ch, Config{Width: mode.Width, Stretch: stretch, Seed: 1}, func(*transmission) {})
 	for i, east := range positions {
-		a.add(Address{byte(i)}).position = func(time.Duration) Point { return Point{East: east} }
+		a.add(Address{byte(i)}).position = func(time.Duration) world.Point { return world.Point{X: east} }
 	}
 	return a
 }
@@ -193,7 +194,7 @@ func TestACardsQueueIsBoundedAndDrainsInOrder(t *testing.T) {
 
 func TestAQueuedFrameGoesFromWhereItsRadioIsByThen(t *testing.T) {
 	a := line(t, false, 4, 0, 100)
-	a.radios[0].position = func(d time.Duration) Point { return Point{East: unit.Metres(-5000 * d.Seconds())} }
+	a.radios[0].position = func(d time.Duration) world.Point { return world.Point{X: unit.Metres(-5000 * d.Seconds())} }
 	var frames []*transmission
 	for range 20 {
 		frames = append(frames, a.offerFull(0, 0, 5900))
