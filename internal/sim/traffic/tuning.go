@@ -70,8 +70,10 @@ const (
 	// sceneStep is the time between its steps.
 	sceneStep = 500 * time.Millisecond
 
-	laneWidth    unit.Metres = 3.2 // SUMO's default
-	lanesEachWay             = 3
+	// laneWidth is SUMO's default.
+	laneWidth unit.Metres = 3.2
+
+	lanesEachWay = 3
 	// carLength is the least distance from one vehicle to the next, in metres.
 	carLength = 6.0
 	// acceleration is that with which a vehicle leaves a queue, in m/s².

@@ -29,7 +29,7 @@ type model struct {
 	world      world.World
 	paths      *air.Paths
 	mode       ofdm.Mode
-	stretch    time.Duration
+	stretch    int
 	seed       uint64
 	radios     []*radio // by Vehicle.Index
 	bands      []*band
@@ -84,7 +84,7 @@ func (obstacles) Margin() unit.DB { return 0 }
 // newModel returns a model that calls ended for each frame as it ends.
 func newModel(ch *channel.Channel, cfg Config, ended func(*transmission)) *model {
 	m := &model{
-		mode: ofdm.Mode{Width: cfg.Width}, stretch: time.Duration(cfg.Stretch), seed: cfg.Seed,
+		mode: ofdm.Mode{Width: cfg.Width}, stretch: cfg.Stretch, seed: cfg.Seed,
 		obstacles: obstacles{}, ended: ended,
 	}
 	m.paths = air.NewPaths(ch, m.obstacles)
@@ -127,8 +127,10 @@ func (m *model) band(frequency unit.MHz) *band {
 	return b
 }
 
+func (m *model) stretched(d time.Duration) time.Duration { return d * time.Duration(m.stretch) }
+
 // advance runs the engine up to and including a time.
-func (m *model) advance(now time.Duration) { m.world.RunThrough(now / m.stretch) }
+func (m *model) advance(now time.Duration) { m.world.RunThrough(now / m.stretched(1)) }
 
 // send queues a frame at the time of the last advance. It returns false if the card is full.
 func (m *model) send(t *transmission) bool {
@@ -152,7 +154,7 @@ func (m *model) locate() {
 	}
 	m.nextLocate = now + locatePeriod
 	for _, r := range m.radios {
-		m.world.Move(r.ID, r.position(now*m.stretch), now, world.Velocity{})
+		m.world.Move(r.ID, r.position(m.stretched(now)), now, world.Velocity{})
 	}
 }
 
@@ -161,7 +163,7 @@ func (m *model) nextEnd() time.Duration {
 	next := air.Never
 	for _, b := range m.bands {
 		if end := b.NextEnd(); end != air.Never {
-			next = min(next, end*m.stretch)
+			next = min(next, m.stretched(end))
 		}
 	}
 	return next
@@ -174,7 +176,7 @@ func (b *band) Ended(f *air.Frame, arrivals []air.Arrival) {
 	if b.queues[f.Sender] = slices.Delete(b.queues[f.Sender], 0, 1); len(b.queues[f.Sender]) > 0 {
 		m.locate()
 	}
-	t.start, t.end = f.Start*m.stretch, f.End*m.stretch
+	t.start, t.end = m.stretched(f.Start), m.stretched(f.End)
 	for i := range arrivals { // with a Range of zero, all are decoded
 		t.receptions = append(t.receptions, reception{m.radios[arrivals[i].Vehicle.Index], arrivals[i].Signal})
 	}
