@@ -74,8 +74,8 @@ func usage(f *kong.Flag) string {
 	default:
 		text += "=" + f.FormatPlaceHolder()
 	}
-	for _, variable := range f.Envs {
-		text += " ($" + variable + ")"
+	if len(f.Envs) > 0 {
+		text += " ($" + strings.Join(f.Envs, ", $") + ")"
 	}
 	return text
 }
