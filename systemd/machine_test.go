@@ -154,7 +154,7 @@ func plugRadio(t *testing.T, types ...int) {
 	must(t, hwsim(t, newRadio, netlink.Attribute{Type: attrInterfaceTypes, Data: binary.NativeEndian.AppendUint32(nil, mask)}).Close())
 }
 
-// plugReceiver makes a serial port on which a GPS receiver reports a place.
+// plugReceiver makes a serial port on which a GPS receiver reports a position.
 func plugReceiver(t *testing.T, port string, at cps.Position) {
 	line, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
 	must(t, err)

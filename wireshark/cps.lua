@@ -259,8 +259,8 @@ end
 local function record(tree, r)
   local start, item = r.at, add(tree, "record", r:take(6))
   for _, axis in ipairs({ "east", "north" }) do
-    local place = r:take(2)
-    add(item, "record." .. axis, place, place:int() / 4)
+    local position = r:take(2)
+    add(item, "record." .. axis, position, position:int() / 4)
   end
   add(item, "record.age", r:count())
   local _, length = r:count()

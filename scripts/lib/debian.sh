@@ -19,7 +19,8 @@ need_debian() {
 	} 9>"$cache/debian.lock"
 }
 
-# make_debian FILE does at once what a first boot would spend an emulated processor on.
+# make_debian FILE builds the image. Its hooks do the work of a first boot, or
+# switch it off, because that work is slow under emulation.
 make_debian() {
 	# shellcheck disable=SC1091,SC2016 # the host's file; mmdebstrap gives its hooks $1
 	mmdebstrap --quiet --variant=apt --format=tar \

@@ -43,24 +43,24 @@ install_packages() {
 	((EUID == 0)) || sudo=(sudo)
 	say "installing Debian packages${sudo:+ with sudo}: $*"
 	if ((EUID != 0)) && ! { command -v sudo >/dev/null && sudo apt-get --version >/dev/null; }; then
-		die "sudo is missing, or did not let us in. As root, run: apt-get install --no-install-recommends $*"
+		die "sudo is missing, or refused. As root, run: apt-get install --no-install-recommends $*"
 	fi
 	local apt=("${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0)
-	"${apt[@]}" update >&2 || say "apt-get update failed; trying with the lists at hand"
+	"${apt[@]}" update >&2 || say "apt-get update failed; trying with the existing lists"
 	"${apt[@]}" install -y --no-install-recommends "$@" </dev/null >/dev/null || die "apt-get could not install: $*"
 }
 
-# own_apt PROGRAM DIR ARGUMENT... runs apt-get or apt-cache on package lists in
-# DIR/apt. The host's may be stale or absent, and only root can renew them.
-own_apt() {
+# private_apt PROGRAM DIR ARGUMENT... runs apt-get or apt-cache on package lists
+# in DIR/apt. The host's lists may be stale or absent, and only root can update them.
+private_apt() {
 	"$1" -o "Dir::State::Lists=$2/apt/lists" -o "Dir::Cache=$2/apt" -o "APT::Sandbox::User=$(id -un)" "${@:3}"
 }
 
-# renew_lists DIR empties DIR, and fetches the lists for own_apt.
+# renew_lists DIR empties DIR, and fetches the lists for private_apt.
 renew_lists() {
 	rm -rf "$1"
 	mkdir -p "$1/apt/lists/partial"
-	own_apt apt-get "$1" -qq update >&2 || say "apt-get update failed; trying with the lists that came"
+	private_apt apt-get "$1" -qq update >&2 || say "apt-get update failed; trying with the lists that it fetched"
 }
 
 need_go() {
@@ -72,7 +72,7 @@ build_programs() {
 	local dir=$1 built package
 	shift
 	need_go
-	# Go links again only what has changed since the last build in this place.
+	# Keep the programs between runs: Go then links only those that have changed.
 	built=$cache/bin/$(cksum <<<"$repo" | cut -d' ' -f1)
 	mkdir -p "$built" "$dir"
 	(
@@ -85,7 +85,6 @@ build_programs() {
 # go_tool PACKAGE@VERSION ARGUMENT... runs a Go program that is not in our go.mod.
 go_tool() {
 	local package=${1%@*} dir=$cache/tools/${1##*/}
-	# Collecting less often saves the compiler a tenth of its time.
-	[[ -x $dir/${package##*/} ]] || GOBIN=$dir GOGC=400 go install -ldflags='-s -w' "$1"
+	[[ -x $dir/${package##*/} ]] || GOBIN=$dir go install -ldflags='-s -w' "$1"
 	"$dir/${package##*/}" "${@:2}"
 }

@@ -9,7 +9,7 @@ vm_packages=(qemu-system-x86 busybox-static kmod cpio xz-utils iproute2 iw gpsd 
 need_kernel() {
 	[[ $(uname -m) == x86_64 ]] || die "the virtual machine needs an x86-64 host: use --native here"
 	need_packages "${vm_packages[@]}"
-	# The name changes with what is unpacked, so an older cache is not taken for this one.
+	# The name has a checksum of unpack_kernel, so that a change to it renews the cache.
 	# shellcheck disable=SC2154 # cache is from host.sh
 	kernel_dir=$cache/kernel-$(declare -f unpack_kernel | cksum | cut -d' ' -f1)
 	kernel_image=$kernel_dir/image
@@ -27,16 +27,16 @@ fetch_kernel() {
 	say "fetching Debian's kernel into $cache (once)"
 	renew_lists "$work"
 	mkdir "$work/root"
-	image=$(own_apt apt-cache "$work" depends linux-image-amd64 | awk '/Depends: linux-image-/ && !n++ {print $2}')
+	image=$(private_apt apt-cache "$work" depends linux-image-amd64 | awk '/Depends: linux-image-/ && !n++ {print $2}')
 	[[ $image ]] || die "apt knows no linux-image-amd64: check the network, and that its sources include Debian's main"
-	(cd "$work" && own_apt apt-get "$work" -qq download "$image" wireless-regdb >&2) || die "could not download $image"
+	(cd "$work" && private_apt apt-get "$work" -qq download "$image" wireless-regdb >&2) || die "could not download $image"
 	unpack_kernel "$work" "${image#linux-image-}" || die "could not unpack $image in $work"
 	mv "$work/kernel" "$kernel_dir"
 	rm -rf "$work"
 }
 
-# unpack_kernel WORK RELEASE leaves out the drivers of hardware that QEMU lacks:
-# they are four fifths of the package.
+# unpack_kernel WORK RELEASE unpacks the kernel without the drivers of hardware
+# that QEMU lacks, which are four fifths of the package.
 unpack_kernel() (
 	cd "$1" || exit
 	dpkg-deb --fsys-tarfile linux-image-*.deb | tar -x -C root --wildcards \
@@ -52,8 +52,8 @@ unpack_kernel() (
 		depmod -b kernel "$2"
 )
 
-# decompress_kernel saves an emulated processor six seconds at every boot. A
-# kernel that is not packed with xz is left to unpack itself.
+# decompress_kernel unpacks the kernel on the host, which saves six seconds at each
+# emulated boot. A kernel that is not packed with xz is left to unpack itself.
 decompress_kernel() {
 	local packed=$kernel_dir/vmlinuz offset
 	offset=$(LC_ALL=C grep -aboP '\xfd7zXZ\x00' "$packed" | awk -F: 'NR == 1 {print $1}') || true
@@ -80,8 +80,8 @@ stage_initramfs() {
 # pack_initramfs DIR FILE
 pack_initramfs() { (cd "$1" && find . | cpio --quiet -o -H newc -R 0:0) >"$2"; }
 
-# kvm_works boots the kernel as far as its search for a root device, once for
-# each boot of the host: nested hosts offer a /dev/kvm on which guests hang.
+# kvm_works says whether a kernel really boots under KVM: nested hosts may offer a
+# /dev/kvm on which guests hang. The answer is kept until the host reboots.
 kvm_works() {
 	[[ ! ${CPSD_NO_KVM:-} && -r /dev/kvm && -w /dev/kvm ]] || return 1
 	local verdict console
