@@ -5,17 +5,19 @@
 // Each folder testdata/COMMIT stands for one release, and never changes. These
 // files in it are written by hand:
 //
-//	program/main.go  uses the exported packages
-//	runs.txt         command lines that print JSON
-//	config/*.toml    configuration files
-//	control.jsonl    control requests, each followed by a reply with every field
-//	sweep.txt        the flags of a sweep
+//	program/main.go     uses the exported packages
+//	runs.txt            command lines that print JSON, and trace.xml for one of them
+//	config/             configuration files (but for default.toml) and a key file
+//	control.jsonl       control requests, each followed by a reply with every field
+//	selftest-card.json  one card of cpsctl selftest --json, with every field
+//	sweep.txt           the flags of a sweep
 //
 // The rest is what the release made of them. To add a release, copy the newest
 // folder, add to those files what the release adds, check the release out, and run
 //
 //	go test ./compat -freeze NAME -from CHECKOUT
 //
+// internal/ctl/selftest/compat_test.go reads selftest-card.json.
 // What only a running daemon can show is tested beside the daemon's fakes, in
 // internal/daemon/compat_test.go. Freeze that in the release itself:
 //

@@ -43,7 +43,7 @@ func TestGoodCardsPassAndTheCountsAreTheMediums(t *testing.T) {
 	bed.Sleep(2 * time.Second)
 	second := start(b, "--json")
 	finish(t, first, 0, "broadcasts came at 6 Mb/s, as set", "unicasts came at 6 Mb/s, as set", "within their 2500 µs slots")
-	finish(t, second, 0)
+	finish(t, second, 0, `"ok":true`)
 
 	var said struct{ Cards []selftest.Result }
 	if err := json.Unmarshal([]byte(second.Log()), &said); err != nil {
