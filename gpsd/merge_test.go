@@ -76,13 +76,14 @@ func TestReportsBecomeFixes(t *testing.T) {
 }
 
 func TestKeepsToOneReceiver(t *testing.T) {
-	var stream string
+	var reports []string
 	for second := range 8 {
 		if second < 2 {
-			stream += tpv(float64(second), `"device":"A","lat":1,"lon":1`)
+			reports = append(reports, tpv(float64(second), `"device":"A","lat":1,"lon":1`))
 		}
-		stream += tpv(float64(second), `"device":"B","lat":2,"lon":2`)
+		reports = append(reports, tpv(float64(second), `"device":"B","lat":2,"lon":2`))
 	}
+	stream := strings.Join(reports, "")
 	if got, want := brief(fixesOf(strings.NewReader(stream), "", 700*time.Millisecond)), "A1,1@0 A1,1@1 B2,2@5 B2,2@6 B2,2@7"; got != want {
 		t.Errorf("unpinned: got %q, want %q", got, want)
 	}

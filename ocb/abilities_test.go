@@ -52,12 +52,13 @@ func TestChecksOfCards(t *testing.T) {
 		if p := firstFailure(findings); p != nil {
 			cause = p.Cause
 		}
-		var said string
+		var problems []string
 		for _, f := range findings {
 			if f.Problem != nil {
-				said += f.Problem.Error() + "\n"
+				problems = append(problems, f.Problem.Error()+"\n")
 			}
 		}
+		said := strings.Join(problems, "")
 		if cause != c.cause || !strings.Contains(said, c.words) || (c.words == "") != (said == "") {
 			t.Errorf("%s: the cause is %q, want %q with %q in:\n%s", name, cause, c.cause, c.words, said)
 		}

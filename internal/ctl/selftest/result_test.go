@@ -37,12 +37,13 @@ func TestVerdictsNameWhatIsWrong(t *testing.T) {
 		r := Result{Sent: 200}
 		rx.report(&r)
 		r.grade(tdma.Timing{Slot: 2500 * µs, Width: 10, Rate: 6}, 0.9)
-		var faults string
+		var lines strings.Builder
 		for _, f := range r.Checks {
 			if f.Status != doctor.OK {
-				faults += fmt.Sprintln(f)
+				fmt.Fprintln(&lines, f)
 			}
 		}
+		faults := lines.String()
 		if !strings.Contains(faults, c.want) || (faults == "") != (c.want == "") {
 			t.Errorf("%s: want %q, got:\n%s", name, c.want, faults)
 		}

@@ -27,17 +27,17 @@ func (c *Config) Keys() ([][]byte, error) {
 			return nil, nil
 		}
 	}
-	fail := func(line int, err error) ([][]byte, error) {
-		return nil, &Error{File: path, Line: line, Key: "security.key_file", Err: err}
+	fail := func(line int, err error) error {
+		return &Error{File: path, Line: line, Key: "security.key_file", Err: err}
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return fail(0, fmt.Errorf("%w: name a file that the daemon's user can read", errors.Unwrap(err)))
+		return nil, fail(0, fmt.Errorf("%w: name a file that the daemon's user can read", errors.Unwrap(err)))
 	}
 	defer file.Close()
 	source, err := textfile.NewReader(file).ReadAll(maxKeyFileBytes)
 	if err != nil {
-		return fail(0, err)
+		return nil, fail(0, err)
 	}
 	const cure = `make one with "head -c 32 /dev/urandom | base64"`
 	var keys [][]byte
@@ -45,17 +45,17 @@ func (c *Config) Keys() ([][]byte, error) {
 		switch key := bytes.TrimSpace(line); {
 		case len(key) == 0 || key[0] == '#':
 		case bytes.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
-			return fail(i+1, errors.New("a key is printable ASCII: "+cure))
+			return nil, fail(i+1, errors.New("a key is printable ASCII: "+cure))
 		case len(key) < cps.MinKeyBytes:
-			return fail(i+1, fmt.Errorf("a key has at least %d characters: %s", cps.MinKeyBytes, cure))
+			return nil, fail(i+1, fmt.Errorf("a key has at least %d characters: %s", cps.MinKeyBytes, cure))
 		case len(keys) == maxKeys:
-			return fail(i+1, fmt.Errorf("there are more than %d keys: remove the old ones", maxKeys))
+			return nil, fail(i+1, fmt.Errorf("there are more than %d keys: remove the old ones", maxKeys))
 		default:
 			keys = append(keys, key)
 		}
 	}
 	if keys == nil {
-		return fail(0, errors.New("the file holds no key: "+cure))
+		return nil, fail(0, errors.New("the file holds no key: "+cure))
 	}
 	return keys, nil
 }

@@ -112,11 +112,11 @@ func TestTraceReadsAlikeHoweverSaved(t *testing.T) {
 
 // traceOf puts each step's content on a line of its own, the first on line 2.
 func traceOf(steps ...string) string {
-	text := "<fcd-export>\n"
+	var text strings.Builder
 	for i, s := range steps {
-		text += fmt.Sprintf("<timestep time=\"%d\">%s</timestep>\n", i, s)
+		fmt.Fprintf(&text, "<timestep time=\"%d\">%s</timestep>\n", i, s)
 	}
-	return text + "</fcd-export>\n"
+	return "<fcd-export>\n" + text.String() + "</fcd-export>\n"
 }
 
 func TestBadTracesAreRefusedWithFileAndLine(t *testing.T) {
