@@ -32,7 +32,7 @@ type census struct {
 	blocks []bool
 }
 
-func (c *census) count(others []*table.Vehicle, cycle int, reach unit.Metres) {
+func (c *census) count(others []*table.Vehicle, cycle int) {
 	c.others, c.holdings, c.counts, c.blocks = others, c.holdings[:0], c.counts[:0], c.blocks[:0]
 	c.first = c.first[:0]
 	for range cycle {
@@ -40,7 +40,7 @@ func (c *census) count(others []*table.Vehicle, cycle int, reach unit.Metres) {
 	}
 	for i, v := range others {
 		c.counts = append(c.counts, len(v.Claims))
-		c.blocks = append(c.blocks, v.Approach.Clearance < clearance*reach || v.Approach.Seconds < lookahead)
+		c.blocks = append(c.blocks, v.Approach.Seconds < lookahead)
 		for _, claim := range v.Claims {
 			h := holding{claim: claim, holder: int32(i), next: c.first[claim.Slot]}
 			if h.next != none {

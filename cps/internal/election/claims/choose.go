@@ -99,13 +99,6 @@ func (p *plan) claimFree(limit int) {
 	}
 	p.score(p.free)
 	for ok := true; ok && len(p.lasting) < limit; {
-		_, ok = p.claimBest(&p.free, p.claimable)
+		_, ok = p.claimBest(&p.free, func(c *candidate, _ float64) (float64, bool) { return 0, !p.against(c.slot) })
 	}
-}
-
-// claimable says whether a free slot is worth claiming, given its gapGain.
-func (p *plan) claimable(c *candidate, gain float64) (float64, bool) {
-	gap := float64(p.cal.Cycle) / float64(len(p.lasting)+1)
-	choosy := p.closed >= crowded && 2*len(p.lasting) <= p.Need.Slots
-	return 0, !p.against(c.slot) && (!choosy || gain > minGain*gap*gap)
 }

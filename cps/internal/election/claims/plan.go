@@ -44,7 +44,7 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p := &e.plan
 	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
 	p.throttle.begin(e.cal.DataSlots)
-	p.count(e.table.All, e.cal.Cycle, p.reach)
+	p.count(e.table.All, e.cal.Cycle)
 	p.dropBeaten()
 	p.findCandidates()
 	p.hadNone = len(p.lasting) == 0

@@ -78,7 +78,7 @@ func (p *plan) takeable(c *candidate, gain float64) (float64, bool) {
 		return 0, false
 	}
 	fairness := 1 / (cost * max(0.5, float64(ours*(ours+1))))
-	score := wRich*math.Log2(fairness)/2 - wGap*math.Log(loss) - wFar*float64(farthest/p.self.Requirement.Range)
+	score := wRich*math.Log2(fairness)/2 - wGap*math.Log(loss)
 	if p.against(c.slot) {
 		loss *= 2
 	}

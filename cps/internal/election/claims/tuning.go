@@ -22,13 +22,6 @@ const (
 	// lookahead is the seconds for which a slot must stay free to be claimed.
 	// Tuned: more makes claims last, and leaves fewer to choose from.
 	lookahead = 2.5
-	// clearance is the share of its reach by which a new claim keeps clear of a
-	// conflict. Tuned like lookahead, against the wavering of radii and positions.
-	clearance = 0.005
-	// minGain is the least gapGain, in squared mean gaps, for which a node that is
-	// far short of its need claims a slot of a crowded cycle. Tuned: more leaves
-	// such slots to neighbours with longer gaps, and leaves some unused.
-	minGain = 0.4
 	// queueTime is how long a frame may take from the application to the gate.
 	// Tuned: less shortens its wait, and risks missing the slot.
 	queueTime = 200 * time.Microsecond
@@ -66,8 +59,6 @@ const (
 	wChance = 0.3
 	// wRich rewards taking from a vehicle that has twice as many slots.
 	wRich = 3.0
-	// wFar punishes each range of that vehicle's distance.
-	wFar = 0.4
 )
 
 // The directions of slots. All are tuned: lower values part opposite traffic
