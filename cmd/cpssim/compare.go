@@ -42,6 +42,7 @@ func (c *compareCommand) Run(ctx context.Context, line *kong.Context) error {
 	if err := c.simulate(ctx, runs); err != nil {
 		return err
 	}
+	defer warn(runs.Warnings())
 	// The figures come first, so that a full disk does not lose them.
 	return errors.Join(c.print(runs), c.save(runs))
 }

@@ -44,6 +44,12 @@ func saveOutput(path string, write func(io.Writer) error) error {
 // note prints a line for the user on standard error.
 func note(text string) { fmt.Fprintln(os.Stderr, textfile.Printable(text)) }
 
+func warn(warnings []string) {
+	for _, w := range warnings {
+		note("Warning: " + w)
+	}
+}
+
 func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)

@@ -24,6 +24,7 @@ func (c *runCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	defer warn(result.Warnings())
 	if c.JSON {
 		return json.NewEncoder(os.Stdout).Encode(result)
 	}

@@ -145,9 +145,7 @@ func (o sweepOutput) print(store *sweep.Store, plan sweep.Plan, cells []sweep.Ce
 	} else if err = summary.Brief().WriteText(os.Stdout); plan.Seeds > 1 {
 		note("Means over the seeds, ± their 95% confidence intervals.")
 	}
-	for _, warning := range store.Warnings(cells) {
-		note("Warning: " + warning)
-	}
+	warn(store.Warnings(cells))
 	if summary.Missing > 0 {
 		err = errors.Join(err, fmt.Errorf("%d runs are missing: give the sweep's command again to run or hand out just those", summary.Missing))
 	}

@@ -53,6 +53,7 @@ func (r referee) score(t *testing.T, scenario, flags string) (theirs score.Figur
 		{"counted_pdr", ours.CountedPDR, theirs.PDR, 0.01},
 		{"links_ok", ours.LinksOK, theirs.LinksOK, 0.02},
 		{"worst_bin", ours.WorstBin, theirs.WorstBin, 0.01},
+		{"last_10m", ours.Last10M, theirs.Last10M, 0.01},
 		{"delivered_hz", ours.DeliveredHz, theirs.DeliveredHz, 0.05},
 		{"sent_hz", ours.SentHz, theirs.SentHz, 0.01},
 		{"sent_hz_p5", ours.SentHzP5, theirs.SentHzP5, 0.1},

@@ -46,5 +46,19 @@ func ParseResult(data []byte) (Result, error) {
 	if r.Version < 1 || r.Version > ResultVersion {
 		return Result{}, fmt.Errorf("the result has version %d, and this cpssim reads version %d: run it again, or use the cpssim that wrote it", r.Version, ResultVersion)
 	}
+	r.FillUnmeasured()
+	for group, f := range r.Groups {
+		f.FillUnmeasured()
+		r.Groups[group] = f
+	}
 	return r, nil
+}
+
+// Warnings returns what a reader of the figures should know.
+func (r Result) Warnings() []string {
+	var warnings []string
+	if len(r.Unmeasured) > 0 {
+		warnings = append(warnings, "not measured: "+score.Explain(r.Unmeasured))
+	}
+	return warnings
 }

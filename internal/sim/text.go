@@ -28,7 +28,7 @@ func (r Result) WriteText(w io.Writer) error {
 	writeFigures(&text, r.Figures)
 	for _, g := range []Group{Usual, Other, Unscheduled} {
 		if f, ok := r.Groups[g]; ok {
-			fmt.Fprintf(&text, "%s senders\tpdr %.4f, links_ok %.4f, worst_bin %.4f, delivered_hz %.2f\n", g, f.PDR, f.LinksOK, f.WorstBin, f.DeliveredHz)
+			writeGroup(&text, g, f)
 		}
 	}
 	if r.Core != nil {
@@ -44,20 +44,46 @@ func (r Result) WriteText(w io.Writer) error {
 	return table.Flush()
 }
 
+func writeGroup(w *strings.Builder, g Group, f score.Figures) {
+	show := func(figure, format string, value float64) string {
+		if !f.Measured(figure) {
+			return figure + " -"
+		}
+		return figure + " " + fmt.Sprintf(format, value)
+	}
+	fmt.Fprintf(w, "%s senders\t%s, %s, %s, %s, %s\n", g, show("pdr", "%.4f", f.PDR), show("links_ok", "%.4f", f.LinksOK),
+		show("worst_bin", "%.4f", f.WorstBin), show("last_10m", "%.4f", f.Last10M), show("delivered_hz", "%.2f", f.DeliveredHz))
+}
+
 func writeFigures(w *strings.Builder, f score.Figures) {
-	fmt.Fprintf(w, "pdr\t%.4f of frames arrived\n", f.PDR)
-	fmt.Fprintf(w, "links_ok\t%.4f of %d links met the target\n", f.LinksOK, f.Links)
-	fmt.Fprintf(w, "worst_bin\t%.4f at the worst distance\n", f.WorstBin)
+	line := func(figure, text string) {
+		if !f.Measured(figure) {
+			text = "- not measured: " + score.Lack(figure)
+		}
+		fmt.Fprintf(w, "%s\t%s\n", figure, text)
+	}
+	// also gives the second figure of a line.
+	also := func(figure, text string) string {
+		if !f.Measured(figure) {
+			return "; " + figure + " not measured: " + score.Lack(figure)
+		}
+		return ", " + text
+	}
+	line("pdr", fmt.Sprintf("%.4f of frames arrived", f.PDR))
+	line("links_ok", fmt.Sprintf("%.4f of %d links met the target", f.LinksOK, f.Links))
+	line("worst_bin", fmt.Sprintf("%.4f at the worst distance", f.WorstBin))
 	fmt.Fprintf(w, "  steady, by %d m\t%s\n", score.BinWidth, bins(f.SteadyBins, f.SteadyFrames))
 	fmt.Fprintf(w, "  passing\t%s\n", bins(f.PassingBins, f.PassingFrames))
-	fmt.Fprintf(w, "delivered_hz\t%.2f frames a second on the mean link\n", f.DeliveredHz)
-	fmt.Fprintf(w, "sent_hz\t%.2f by the mean vehicle, %.2f at the 5th percentile\n", f.SentHz, f.SentHzP5)
-	fmt.Fprintf(w, "gap_p99_ms\t%.0f between two frames on a link\n", f.GapP99MS)
-	fmt.Fprintf(w, "delay_ms\t%.1f on average, %.1f with the repeats that the target needs\n", f.DelayMS.Mean, f.DelayWithRepeatsMS.Mean)
-	fmt.Fprintf(w, "concurrency\t%.1f frames on the air at once\n", f.Concurrency.Mean)
-	fmt.Fprintf(w, "throughput\t%.1f receptions in a slot's time\n", f.Throughput.Mean)
-	fmt.Fprintf(w, "fresh_share\t%.4f\n", f.FreshShare)
-	fmt.Fprintf(w, "control_share\t%.4f of the airtime used\n", f.ControlShare)
+	line("last_10m", fmt.Sprintf("%.4f in the last 10 m of the range", f.Last10M))
+	line("delivered_hz", fmt.Sprintf("%.2f frames a second on the mean link", f.DeliveredHz))
+	line("sent_hz", fmt.Sprintf("%.2f by the mean vehicle", f.SentHz)+also("sent_hz_p5", fmt.Sprintf("%.2f at the 5th percentile", f.SentHzP5)))
+	line("gap_p99_ms", fmt.Sprintf("%.0f between two frames on a link", f.GapP99MS))
+	line("delay_ms", fmt.Sprintf("%.1f on average", f.DelayMS.Mean)+
+		also("delay_with_repeats_ms", fmt.Sprintf("%.1f with the repeats that the target needs", f.DelayWithRepeatsMS.Mean)))
+	line("concurrency", fmt.Sprintf("%.1f frames on the air at once", f.Concurrency.Mean))
+	line("throughput", fmt.Sprintf("%.1f receptions in a slot's time", f.Throughput.Mean))
+	line("fresh_share", fmt.Sprintf("%.4f", f.FreshShare))
+	line("control_share", fmt.Sprintf("%.4f of the airtime used", f.ControlShare))
 }
 
 func bins(ratios []float64, frames []int) string {

@@ -30,6 +30,7 @@ var (
 	PDR          = Column{"pdr", "Delivery ratio", 3, func(r *sim.Result) float64 { return r.PDR }}
 	LinksOK      = Column{"links_ok", "Links at target", 3, func(r *sim.Result) float64 { return r.LinksOK }}
 	WorstBin     = Column{"worst_bin", "Worst distance", 3, func(r *sim.Result) float64 { return r.WorstBin }}
+	Last10M      = Column{"last_10m", "Last 10 m", 3, func(r *sim.Result) float64 { return r.Last10M }}
 	DeliveredHz  = Column{"delivered_hz", "Delivered a second", 2, func(r *sim.Result) float64 { return r.DeliveredHz }}
 	SentHz       = Column{"sent_hz", "Sent a second", 2, func(r *sim.Result) float64 { return r.SentHz }}
 	SentHzP5     = Column{"sent_hz_p5", "Sent, 5th percentile", 2, func(r *sim.Result) float64 { return r.SentHzP5 }}
@@ -44,13 +45,19 @@ var (
 
 // MainColumns returns those that judge a MAC, and fit a terminal.
 func MainColumns() []Column {
-	return []Column{PDR, LinksOK, WorstBin, DeliveredHz, SentHzP5, GapP99}
+	return []Column{PDR, LinksOK, WorstBin, Last10M, DeliveredHz, SentHzP5, GapP99}
 }
 
-// AllColumns returns those of a CSV file.
+// AllColumns returns those of a CSV file. Add to its end, since scripts count columns.
 func AllColumns() []Column {
-	return append(MainColumns(), SentHz, Concurrency, Throughput, Delay, RepeatDelay, FreshShare, ControlShare)
+	return []Column{
+		PDR, LinksOK, WorstBin, DeliveredHz, SentHzP5, GapP99,
+		SentHz, Concurrency, Throughput, Delay, RepeatDelay, FreshShare, ControlShare, Last10M,
+	}
 }
+
+// Missing stands for an unmeasured figure in a table for people. In CSV the cell is empty.
+const Missing = "-"
 
 // A Table is rows of cells, the first of which is the header.
 type Table [][]string
@@ -93,17 +100,36 @@ type Run struct {
 // A Comparison is one or more runs that differ only in their MAC.
 type Comparison []Run
 
+// Warnings returns those of the runs, each once, after the names of the MACs that have it.
+func (c Comparison) Warnings() []string {
+	var warnings []string
+	macs := map[string][]string{}
+	for i := range c {
+		for _, w := range c[i].Warnings() {
+			if macs[w] = append(macs[w], c[i].Settings.Name()); len(macs[w]) == 1 {
+				warnings = append(warnings, w)
+			}
+		}
+	}
+	for i, w := range warnings {
+		if len(macs[w]) < len(c) {
+			warnings[i] = strings.Join(macs[w], ", ") + ": " + w
+		}
+	}
+	return warnings
+}
+
 // Summary returns the table for people.
 func (c Comparison) Summary() Table {
-	return c.table(append(MainColumns(), Concurrency, Throughput, Delay), Column.Format)
+	return c.table(append(MainColumns(), Concurrency, Throughput, Delay), Missing, Column.Format)
 }
 
 // Figures returns every column in full.
 func (c Comparison) Figures() Table {
-	return c.table(AllColumns(), func(_ Column, v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
+	return c.table(AllColumns(), "", func(_ Column, v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
 }
 
-func (c Comparison) table(columns []Column, format func(Column, float64) string) Table {
+func (c Comparison) table(columns []Column, missing string, format func(Column, float64) string) Table {
 	t := Table{{"mac"}}
 	for _, column := range columns {
 		t[0] = append(t[0], column.Key)
@@ -111,7 +137,11 @@ func (c Comparison) table(columns []Column, format func(Column, float64) string)
 	for i := range c {
 		row := []string{c[i].Settings.Name()}
 		for _, column := range columns {
-			row = append(row, format(column, column.Of(&c[i].Result)))
+			cell := missing
+			if c[i].Measured(column.Key) {
+				cell = format(column, column.Of(&c[i].Result))
+			}
+			row = append(row, cell)
 		}
 		t = append(t, row)
 	}

@@ -35,6 +35,7 @@ type page struct {
 	Style                        template.CSS
 	Script                       template.JS
 	CSV                          template.URL
+	Warnings                     []string
 	Columns                      []Column
 	Rows                         []pageRow
 	Plots                        []pagePlot
@@ -43,8 +44,9 @@ type page struct {
 
 type pageRow struct {
 	chart.Key
-	Holds bool
-	Cells []string
+	// Judged is false if a figure that Holds needs is unmeasured.
+	Judged, Holds bool
+	Cells         []string
 }
 
 type pagePlot struct {
@@ -85,15 +87,16 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
 		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
 		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
-		Columns: append(MainColumns(), Concurrency, Throughput, Delay),
+		Columns: append(MainColumns(), Concurrency, Throughput, Delay), Warnings: c.Warnings(),
 	}
 	if s.Trace+s.SUMO != "" {
 		p.Title = filepath.Base(p.Title)
 	}
-	for i, row := range c.table(p.Columns, Column.Format)[1:] {
+	for i, row := range c.table(p.Columns, Missing, Column.Format)[1:] {
 		key := Key(c[i].Settings)
-		holds := c[i].Links > 0 && c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target
-		p.Rows = append(p.Rows, pageRow{key, holds, row[1:]})
+		judged := c[i].Measured(LinksOK.Key) && c[i].Measured(WorstBin.Key)
+		holds := c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target && (c[i].Last10M >= s.Target || !c[i].Measured(Last10M.Key))
+		p.Rows = append(p.Rows, pageRow{key, judged, holds, row[1:]})
 		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...)})
 	}
 	for _, plot := range c.Plots() {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"cpsd/cps"
 	"cpsd/internal/sim"
@@ -92,7 +93,7 @@ func (c Comparison) overTime() chart.Plot {
 	for i := range c {
 		s := chart.Series{Key: Key(c[i].Settings)}
 		for _, part := range c[i].Series {
-			if part.SentHz > 0 {
+			if !slices.Contains(part.Unmeasured, WorstBin.Key) {
 				s.Points = append(s.Points, chart.Point{X: part.FromS, Y: part.WorstBin})
 			}
 		}

@@ -75,7 +75,7 @@ func (s *Scorer) Close() Figures {
 		ControlShare: whole.ControlShare, Seconds: Round(scored.Seconds()), Series: s.series,
 		Links: s.reliability.count, LinksOK: Ratio(float64(s.linksOK), float64(s.reliability.count)),
 		FreshShare: Ratio(float64(s.freshFrames), float64(s.frames)),
-		CountedPDR: Ratio(float64(s.decoded), s.whole.total().frames),
+		CountedPDR: Ratio(float64(s.decoded), s.whole.total().frames), Last10M: s.whole.edge.ratio(),
 
 		Reliability: s.reliability.Distribution(), Concurrency: s.concurrency.Distribution(),
 		Throughput: s.throughput.Distribution(), DelayMS: s.delay.Distribution(),
@@ -85,5 +85,6 @@ func (s *Scorer) Close() Figures {
 	f.SentHzP5, f.GapP99MS = f.RateHz.Percentile(5), math.Round(f.GapMS.Percentile(99))
 	f.SteadyBins, f.SteadyFrames = columns(s.whole.steady)
 	f.PassingBins, f.PassingFrames = columns(s.whole.passing)
+	f.listUnmeasured(s.whole.linkSeconds > 0, s.whole.edge.frames > 0)
 	return f
 }

@@ -38,6 +38,10 @@ type Figures struct {
 	PassingFrames []int     `json:"passing_frames"`
 	// CountedPDR is PDR by a plain count of the frames decoded.
 	CountedPDR float64 `json:"counted_pdr"`
+	// Last10M is the delivery ratio in the last 10 m of each sender's range.
+	Last10M float64 `json:"last_10m"`
+	// Unmeasured names the figures that have no data. Their values mean nothing.
+	Unmeasured []string `json:"unmeasured"`
 
 	// Reliability is the delivery ratio of each of the Links.
 	Reliability Distribution `json:"reliability"`
@@ -68,4 +72,6 @@ type Interval struct {
 	DeliveredHz  float64 `json:"delivered_hz"`
 	SentHz       float64 `json:"sent_hz"`
 	ControlShare float64 `json:"control_share"`
+	// Unmeasured names those that have no data.
+	Unmeasured []string `json:"unmeasured,omitempty"`
 }

@@ -56,7 +56,7 @@ func TestFiguresOfARunWorkedOutByHand(t *testing.T) {
 
 	got := s.Close()
 	want := Figures{
-		PDR: 0.75, CountedPDR: 0.75, LinksOK: 0.5, Links: 2, WorstBin: 0.5, Seconds: 20,
+		PDR: 0.75, CountedPDR: 0.75, LinksOK: 0.5, Links: 2, WorstBin: 0.5, Seconds: 20, Last10M: 0.5, Unmeasured: []string{},
 		DeliveredHz: 3.75, // 15 frames a second on four links
 		SentHz:      3.3333, SentHzP5: 0, GapP99MS: 200, FreshShare: 1, ControlShare: 0.2,
 		SteadyBins: []float64{0, 1, 0, 0, 0, 0.5}, SteadyFrames: []int{0, 200, 0, 0, 0, 200},
@@ -71,7 +71,7 @@ func TestFiguresOfARunWorkedOutByHand(t *testing.T) {
 		GapMS:              Distribution{Count: 298, Mean: Round((199*100 + 99*200) / 298.0)},
 	}
 	for from := range 3 {
-		want.Series = append(want.Series, Interval{FromS: float64(10 * from), PDR: 0.75, WorstBin: 1, DeliveredHz: 3.75, SentHz: 3.3333, ControlShare: 0.2})
+		want.Series = append(want.Series, Interval{FromS: float64(10 * from), PDR: 0.75, WorstBin: 1, DeliveredHz: 3.75, SentHz: 3.3333, ControlShare: 0.2, Unmeasured: []string{"worst_bin"}})
 	}
 	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(Distribution{}, "Percentiles")); diff != "" {
 		t.Error(diff)

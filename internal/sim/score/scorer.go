@@ -96,6 +96,9 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 		s.recent.addArrival(a.Distance, passing, a.Chance)
 		if scored {
 			s.whole.addArrival(a.Distance, passing, a.Chance)
+			if a.Distance >= from.Range-edgeWidth {
+				s.whole.edge.add(tally{1, a.Chance})
+			}
 			s.onLink(s.link(from, a.Vehicle), from.sent, f, a)
 		}
 	}

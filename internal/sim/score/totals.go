@@ -15,6 +15,7 @@ func (t tally) ratio() float64 { return Ratio(t.delivered, t.frames) }
 // totals holds the sums over one span of time.
 type totals struct {
 	steady, passing             []tally // by distance
+	edge                        tally   // in the last edgeWidth of the range
 	sent                        float64
 	airtime, controlAirtime     time.Duration
 	vehicleSeconds, linkSeconds float64
@@ -51,20 +52,29 @@ func (l *totals) total() (all tally) {
 }
 
 func (l *totals) interval(from time.Duration) Interval {
-	worst := 1.0
+	worst, anyFull := 1.0, false
 	for _, bins := range [][]tally{l.steady, l.passing} {
 		for _, bin := range bins {
 			if bin.frames >= minBinFrames {
-				worst = min(worst, bin.ratio())
+				worst, anyFull = min(worst, bin.ratio()), true
 			}
 		}
 	}
 	all := l.total()
-	return Interval{
+	part := Interval{
 		FromS: from.Seconds(), PDR: all.ratio(), WorstBin: worst,
 		DeliveredHz: Ratio(all.delivered, l.linkSeconds), SentHz: Ratio(l.sent, l.vehicleSeconds),
 		ControlShare: Ratio(float64(l.controlAirtime), float64(l.airtime)),
 	}
+	for _, n := range []need{
+		{figure: "pdr", met: all.frames > 0}, {figure: "worst_bin", met: anyFull}, {figure: "delivered_hz", met: l.linkSeconds > 0},
+		{figure: "sent_hz", met: l.vehicleSeconds > 0}, {figure: "control_share", met: l.airtime > 0},
+	} {
+		if !n.met {
+			part.Unmeasured = append(part.Unmeasured, n.figure)
+		}
+	}
+	return part
 }
 
 func columns(bins []tally) (ratios []float64, frames []int) {

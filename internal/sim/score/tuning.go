@@ -11,6 +11,8 @@ import (
 const (
 	// BinWidth is that of the bins of distance, in metres.
 	BinWidth = 25
+	// edgeWidth is the outer part of a sender's range that Last10M covers.
+	edgeWidth unit.Metres = 10
 	// passingSpeed is the relative speed above which a pair counts as passing.
 	passingSpeed unit.MetresPerSecond = 10
 	// minBinFrames is the fewest frames with which a bin counts for WorstBin.

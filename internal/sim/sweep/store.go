@@ -164,6 +164,7 @@ func (s *Store) Warnings(cells []Cell) []string {
 			}
 		}
 	}
+	warnings = append(warnings, s.runWarnings(cells)...)
 	if len(builds) > 1 {
 		warnings = append(warnings, "the results come from different builds of cpssim ("+strings.Join(slices.Sorted(maps.Keys(builds)), "; ")+"): sweep into a new directory to have them from one")
 	}

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 
@@ -16,16 +17,26 @@ type Estimate struct {
 	Mean float64 `json:"mean"`
 	// CI95 is half the width of its 95% confidence interval, by Student's t. One seed gives none.
 	CI95 *float64 `json:"ci95,omitempty"`
+	// Seeds counts the runs that measured the figure. With none, the rest means nothing.
+	Seeds int `json:"seeds"`
 }
 
-// Estimated returns a figure's estimate from one result or more.
+// Estimated returns a figure's estimate from one result or more, leaving out those that did not measure it.
 func Estimated(c report.Column, results []*sim.Result) Estimate {
-	values := make([]float64, len(results))
-	for i, r := range results {
-		values[i] = c.Of(r)
+	var values, placeholders []float64
+	for _, r := range results {
+		if r.Measured(c.Key) {
+			values = append(values, c.Of(r))
+		} else {
+			placeholders = append(placeholders, c.Of(r))
+		}
+	}
+	seeds := len(values)
+	if seeds == 0 {
+		values = placeholders // as in a run's JSON, the fields stay for the programs that read them
 	}
 	mean, deviation := stat.MeanStdDev(values, nil)
-	e := Estimate{Mean: sixDecimals(mean)}
+	e := Estimate{Mean: sixDecimals(mean), Seeds: seeds}
 	if n := float64(len(values)); n > 1 {
 		e.CI95 = new(sixDecimals(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)))
 	}
@@ -36,6 +47,9 @@ func sixDecimals(v float64) float64 { return math.Round(v*1e6) / 1e6 }
 
 // Format writes the estimate with a column's decimals.
 func (e Estimate) Format(c report.Column) string {
+	if e.Seeds == 0 {
+		return report.Missing
+	}
 	if e.CI95 == nil {
 		return c.Format(e.Mean)
 	}
@@ -57,6 +71,8 @@ type Row struct {
 	Values  []string            `json:"values"`
 	Seeds   int                 `json:"seeds"`
 	Figures map[string]Estimate `json:"figures"`
+	// Unmeasured names the Figures that no seed measured.
+	Unmeasured []string `json:"unmeasured"`
 }
 
 // Summarise estimates every figure of every cell of a plan.
@@ -67,10 +83,13 @@ func (s *Store) Summarise(p Plan, cells []Cell) Summary {
 	}
 	for _, c := range cells {
 		results := s.Results(c)
-		row := Row{c.Values, len(results), map[string]Estimate{}}
+		row := Row{c.Values, len(results), map[string]Estimate{}, []string{}}
 		for _, column := range report.AllColumns() {
 			if len(results) > 0 {
-				row.Figures[column.Key] = Estimated(column, results)
+				e := Estimated(column, results)
+				if row.Figures[column.Key] = e; e.Seeds == 0 {
+					row.Unmeasured = append(row.Unmeasured, column.Key)
+				}
 			}
 		}
 		sum.Rows = append(sum.Rows, row)
@@ -93,9 +112,11 @@ func (s Summary) Brief() report.Table {
 	for _, c := range report.MainColumns() {
 		t[0] = append(t[0], c.Key)
 		for i, r := range s.Rows {
-			cell := "-"
+			cell := report.Missing
 			if e, ok := r.Figures[c.Key]; ok {
-				cell = e.Format(c)
+				if cell = e.Format(c); e.Seeds > 0 && e.Seeds < r.Seeds {
+					cell += fmt.Sprintf(" (%d of %d)", e.Seeds, r.Seeds)
+				}
 			}
 			t[i+1] = append(t[i+1], cell)
 		}
@@ -110,7 +131,7 @@ func (s Summary) Figures() report.Table {
 		t[0] = append(t[0], c.Key, c.Key+"_ci95")
 		for i, r := range s.Rows {
 			var mean, interval string
-			if e, ok := r.Figures[c.Key]; ok {
+			if e, ok := r.Figures[c.Key]; ok && e.Seeds > 0 {
 				if mean = strconv.FormatFloat(e.Mean, 'f', -1, 64); e.CI95 != nil {
 					interval = strconv.FormatFloat(*e.CI95, 'f', -1, 64)
 				}
