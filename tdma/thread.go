@@ -30,7 +30,14 @@ const (
 )
 
 // A timespec is the kernel's, with fields of one type on every architecture.
-type timespec struct{ seconds, nanoseconds int }
+// They are unsigned, since a 32-bit kernel gives the low 32 bits of the seconds:
+// read so, as Go's own clock reads them, they last until 2106 and not 2038.
+type timespec struct{ seconds, nanoseconds uint }
+
+//go:nosplit
+func (ts *timespec) instant() unit.Instant {
+	return unit.Instant(ts.seconds)*unit.Instant(time.Second) + unit.Instant(ts.nanoseconds)
+}
 
 type thread struct {
 	// wakeups is the futex on which the thread sleeps. Each wake changes it.
@@ -103,7 +110,7 @@ func (g *Gate) serve() {
 			// Sleep on a futex, which is as exact as clock_nanosleep and can be woken early.
 			// Its timeout is relative, so a step back of the clock cannot lengthen it.
 			if sleep -= max(systemTime().Sub(now), 0); sleep > 0 {
-				timeout := timespec{nanoseconds: int(sleep)}
+				timeout := timespec{nanoseconds: uint(sleep)}
 				await(&g.wakeups, wakeups, &timeout)
 			}
 		}
@@ -114,5 +121,5 @@ func (g *Gate) serve() {
 func systemTime() unit.Instant {
 	var ts timespec
 	_, _, _ = syscall.RawSyscall6(unix.SYS_CLOCK_GETTIME, unix.CLOCK_REALTIME, uintptr(unsafe.Pointer(&ts)), 0, 0, 0, 0)
-	return unit.Instant(ts.seconds)*unit.Instant(time.Second) + unit.Instant(ts.nanoseconds)
+	return ts.instant()
 }
