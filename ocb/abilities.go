@@ -20,7 +20,8 @@ type abilities struct {
 	// rawMode says that ath10k was loaded so that it takes whole 802.11 frames.
 	rawMode bool
 	// chip is the card's PCI device ID, or zero on another bus.
-	chip uint64
+	chip   uint64
+	kernel kernel
 }
 
 func (h *host) abilities(c card) (abilities, *Problem) {
@@ -33,7 +34,7 @@ func (h *host) abilities(c card) (abilities, *Problem) {
 	const ath10k = "/sys/module/ath10k_core/parameters"
 	raw := readSysFile(ath10k, "cryptmode") == "1" || readSysFile(ath10k, "frame_mode") == "0" || readSysFile(ath10k, "rawmode") == "Y"
 	chip, _ := strconv.ParseUint(readSysFile("/sys/class/net", c.Name, "device/device"), 0, 16)
-	return abilities{w, driverOf(c.Name), country, raw, chip}, nil
+	return abilities{w, driverOf(c.Name), country, raw, chip, runningKernel()}, nil
 }
 
 // receiveDelay is how long the card holds a frame that it has received, in case
@@ -65,8 +66,11 @@ func (a abilities) path(cfg Config) Path {
 
 // check returns the checks of the configuration against the card.
 func (a abilities) check(cfg Config) []Finding {
-	return []Finding{a.checkDriver(cfg), a.checkPath(cfg), a.checkWidth(cfg), a.checkRules(cfg)}
+	return []Finding{a.checkDriver(cfg), a.checkPath(cfg), a.checkWidth(cfg), a.checkRules(cfg), a.checkKernel(cfg)}
 }
+
+// checkCard is how Tend checks. A test replaces it to get past the rules.
+var checkCard = abilities.check
 
 func (a abilities) checkDriver(cfg Config) Finding {
 	f := Finding{Check: "driver", Detail: a.driver + " on " + a.Name}
@@ -139,8 +143,11 @@ func (a abilities) checkRules(cfg Config) Finding {
 	if why := whyForbidden(c, cfg.Width); why != "" {
 		return f.fail(Forbidden, fmt.Sprintf("%s forbids sending on %d MHz (%s)", domain, cfg.Frequency, why), cure+"; allowed now: "+allowed)
 	}
+	if cfg.Width == 10 {
+		c.MaxPower -= narrowPowerCut
+	}
 	if cfg.Power > c.MaxPower {
-		return f.warn(Forbidden, fmt.Sprintf("%s holds the power on %d MHz to %g dBm, not %g", domain, cfg.Frequency, c.MaxPower, cfg.Power), "set no more than that")
+		return f.warn(Forbidden, fmt.Sprintf("%s may hold the power on %d MHz to %g dBm, not %g", domain, cfg.Frequency, c.MaxPower, cfg.Power), "set no more than that")
 	}
 	f.Detail = fmt.Sprintf("%s allows %d MHz at up to %g dBm", domain, cfg.Frequency, c.MaxPower)
 	return f

@@ -17,7 +17,7 @@ func TestChecksOfCards(t *testing.T) {
 		{Frequency: 5825, No20MHz: true, MaxPower: 14}, {Frequency: 5865, Disabled: true},
 	}
 	card := func(driver string, ocb, tenMHz, raw bool) abilities {
-		return abilities{nl80211.Wiphy{OCB: ocb, Monitor: true, TenMHz: tenMHz, Channels: channels}, driver, "DE", raw, 0}
+		return abilities{nl80211.Wiphy{OCB: ocb, Monitor: true, TenMHz: tenMHz, Channels: channels}, driver, "DE", raw, 0, kernel{6, 1}}
 	}
 	ath9k, htc := card("ath9k", true, true, false), card("ath9k_htc", true, false, false)
 	ath10k, raw := card("ath10k_pci", false, false, false), card("ath10k_pci", false, false, true)
@@ -39,7 +39,9 @@ func TestChecksOfCards(t *testing.T) {
 		"radar":              {ath9k, Config{Frequency: 5260, Width: 10}, Forbidden, "radar"},
 		"too wide":           {ath9k, Config{Frequency: 5825, Width: 20}, Forbidden, "width of 20 MHz"},
 		"disabled":           {ath9k, Config{Frequency: 5865, Width: 10}, Forbidden, "disabled"},
-		"too loud":           {ath9k, Config{Frequency: 5825, Width: 10, Power: 18}, "", "to 14 dBm"},
+		"too loud":           {ath9k, Config{Frequency: 5825, Width: 10, Power: 18}, "", "to 11 dBm"},
+		"too loud at 10 MHz": {ath9k, Config{Frequency: 5180, Width: 10, Power: 18}, "", "to 17 dBm"},
+		"too loud at 20 MHz": {ath9k, Config{Frequency: 5180, Width: 20, Power: 21}, "", "to 20 dBm"},
 		"ath9k_htc":          {htc, wide, Unsupported, "ath9k_htc claims OCB mode and lacks it"},
 		"ath9k_htc injects":  {htc, Config{Frequency: 5180, Width: 20, Path: PathInject}, "", "selftest"},
 		"ath10k":             {ath10k, wide, Unsupported, "frame_mode=0"},
@@ -139,18 +141,23 @@ func FuzzSavedSettings(f *testing.F) {
 
 func TestStallNeedsUnconfirmedFramesOverTime(t *testing.T) {
 	for name, c := range map[string]struct {
+		path Path
 		pace time.Duration
 		at   func(call uint64) counts
 		want bool
 	}{
-		"silent card":          {time.Second, func(n uint64) counts { return counts{injected: n, sent: n} }, true},
-		"answering card":       {time.Second, func(n uint64) counts { return counts{echoes: n / 2, injected: n, sent: n} }, false},
-		"idle":                 {time.Second, func(uint64) counts { return counts{} }, false},
-		"encoded but not sent": {time.Second, func(n uint64) counts { return counts{injected: n} }, false},
-		"answers overrun":      {time.Second, func(n uint64) counts { return counts{overruns: n, injected: n, sent: n} }, false},
-		"a short delay":        {time.Millisecond, func(n uint64) counts { return counts{injected: n, sent: n} }, false},
+		"silent card":                   {PathInject, time.Second, func(n uint64) counts { return counts{sent: n} }, true},
+		"answering card":                {PathInject, time.Second, func(n uint64) counts { return counts{echoes: n / 2, sent: n} }, false},
+		"idle, or encoded but not sent": {PathInject, time.Second, func(uint64) counts { return counts{} }, false},
+		"answers overrun":               {PathInject, time.Second, func(n uint64) counts { return counts{overruns: n, sent: n} }, false},
+		"a short delay":                 {PathInject, time.Millisecond, func(n uint64) counts { return counts{sent: n} }, false},
+		// In OCB mode ath9k gives no echo.
+		"ath9k":                      {PathOCB, time.Second, func(n uint64) counts { return counts{sent: n} }, false},
+		"saturated ath9k":            {PathOCB, time.Second, func(n uint64) counts { return counts{sent: 400 * n, held: 2304 * int(n)} }, false},
+		"hung ath9k":                 {PathOCB, time.Second, func(n uint64) counts { return counts{sent: n, held: 768 * int(n)} }, true},
+		"hung, with its socket full": {PathOCB, time.Second, func(n uint64) counts { return counts{sent: 92 * min(n, 1), held: 212_000 * int(min(n, 1))} }, true},
 	} {
-		var w stallWatch
+		w := stallWatch{path: c.path}
 		for n := range 10 {
 			w.observe(time.Unix(0, 0).Add(time.Duration(n)*c.pace), c.at(uint64(n)))
 		}

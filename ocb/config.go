@@ -11,8 +11,8 @@ import (
 )
 
 // A Path is the way by which broadcasts reach the card. Both put the same
-// bytes on the air. Unicast is always injected, which fixes its rate and
-// forbids retries.
+// bytes on the air. Unicast is injected, which fixes its rate and forbids
+// retries, or else wrapped: see State.Wrapped.
 type Path string
 
 // The paths.

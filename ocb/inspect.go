@@ -11,7 +11,7 @@ import (
 
 // A Finding is the result of one check.
 type Finding struct {
-	// Check is interface, driver, ocb, width, regulatory, rfkill or programs.
+	// Check is interface, driver, ocb, width, regulatory, kernel, rfkill or programs.
 	Check string
 	// Detail says what was found.
 	Detail string

@@ -28,6 +28,8 @@ type lease struct {
 	fence   *fence
 	// saved is nil until we change the interface.
 	saved *savedSettings
+	// noInjection says that the kernel refuses injected frames on the channel joined.
+	noInjection bool
 }
 
 func (h *host) lease(c card) (*lease, *Problem) {
@@ -94,6 +96,13 @@ func (c *lease) join(cfg Config, want State) *Problem {
 	c.card.Address = want.Address
 	tuning := nl80211.Tuning{Frequency: cfg.Frequency, Width: cfg.Width}
 	tune := fmt.Sprintf("tune %s to %d MHz at a width of %d MHz", name, cfg.Frequency, cfg.Width)
+	var err error
+	if c.noInjection, err = c.refusesInjection(tuning); err != nil {
+		return failure("put "+name+" back into its mode", err)
+	}
+	if c.noInjection && want.Path == PathInject {
+		return &Problem{Forbidden, injectionRefused(cfg), fmt.Sprintf("choose the send path %q, or take OCB-ONLY off the channel's regulatory rule", PathOCB)}
+	}
 	if want.Path == PathOCB {
 		p := run(
 			step{"put " + name + " into OCB mode", func() error { return wifi.SetType(c.card.Index, nl80211.OCB) }},
@@ -108,22 +117,23 @@ func (c *lease) join(cfg Config, want State) *Problem {
 			return p
 		}
 	}
-	monitorUp := step{"bring the monitor up", func() error { return links.LinkSetUp(link(c.monitor)) }}
-	steps := []step{
-		{"raise the MTU of the monitor", func() error { return links.LinkSetMTU(link(c.monitor), linkMTU) }},
-		monitorUp,
-	}
-	if want.Path == PathInject {
+	return run(c.monitorSteps(cfg, want.Path, step{tune, func() error { return wifi.Tune(c.monitor, tuning) }})...)
+}
+
+// monitorSteps bring the monitor up, with the power set.
+func (c *lease) monitorSteps(cfg Config, path Path, tune step) []step {
+	wifi, links := c.host.wifi, c.host.links
+	up := step{"bring the monitor up", func() error { return links.LinkSetUp(link(c.monitor)) }}
+	// Set the power first, as ath9k takes that for injection when the monitor comes up,
+	// and again last, for the drivers that heed it only once they are running.
+	power := step{"set the power of " + c.card.Name, func() error { return wifi.SetPower(c.card.Wiphy, cfg.Power) }}
+	steps := []step{{"raise the MTU of the monitor", func() error { return links.LinkSetMTU(link(c.monitor), linkMTU) }}, power, up}
+	if path == PathInject {
 		// mac80211 checks an injected frame's rate and rules by the channel on
 		// which the monitor came up, so it must come up again once it is tuned.
-		steps = append(steps,
-			step{tune, func() error { return wifi.Tune(c.monitor, tuning) }},
-			step{"take the monitor down", func() error { return links.LinkSetDown(link(c.monitor)) }},
-			monitorUp,
-			step{tune, func() error { return wifi.Tune(c.monitor, tuning) }},
-		)
+		steps = append(steps, tune, step{"take the monitor down", func() error { return links.LinkSetDown(link(c.monitor)) }}, up, tune)
 	}
-	return run(append(steps, step{"set the power of " + name, func() error { return wifi.SetPower(c.card.Wiphy, cfg.Power) }})...)
+	return append(steps, power)
 }
 
 // release puts back what is left of the card, and gives up the lock last of all.

@@ -101,6 +101,12 @@ type State struct {
 	Sent, Confirmed uint64
 	// Overruns counts the frames lost because Receive fell behind.
 	Overruns uint64
+	// Of the frames Sent, Lost ones were thrown away with a stalled card's queue,
+	// and Unconfirmed ones were not known to have left at the last Tend.
+	Lost, Unconfirmed uint64
+	// Wrapped says why all unicast goes out as a multicast that only a Radio receives,
+	// if it does. On PathOCB, unicast from an address that is not the card's always does.
+	Wrapped string
 }
 
 // State returns the radio's state, without waiting.
@@ -108,6 +114,7 @@ func (r *Radio) State() State {
 	s := *r.state.Load()
 	s.OnAir = r.out.onAir.Load()
 	s.Sent, s.Confirmed, s.Overruns = r.out.sent.Load(), r.in.echoes.Load(), r.in.overruns.Load()
+	s.Lost, s.Unconfirmed = r.out.lost.Load(), r.out.unconfirmed.Load()
 	return s
 }
 

@@ -30,6 +30,10 @@ type Frame struct {
 	// Signal and Rate are zero if the driver does not tell.
 	Signal unit.DBm
 	Rate   unit.Mbps
+	// Stamp is when it came by the card's own clock, which no delay in the host moves,
+	// or zero if the driver does not tell. Compare only those of equally long frames:
+	// Linux moves it from the frame's end to its start, and 6.12 errs in that at 10 MHz.
+	Stamp time.Duration
 }
 
 type receiver struct {
@@ -116,7 +120,7 @@ func (r *Radio) Receive(buf []byte) (Frame, error) {
 		if capture.Echo {
 			in.echoes.Add(1)
 		} else if ethernet, ok := in.decoder.Ethernet(capture); ok {
-			return Frame{ethernet, at.Add(-time.Duration(in.receiveDelay.Load())), capture.Signal, capture.Rate(in.width)}, nil
+			return Frame{ethernet, at.Add(-time.Duration(in.receiveDelay.Load())), capture.Signal, capture.Rate(in.width), capture.Stamp}, nil
 		}
 	}
 }

@@ -41,15 +41,19 @@ func (o sendSocket) bind(index int) error {
 	return unix.Bind(o.fd, &unix.SockaddrLinklayer{Ifindex: index})
 }
 
-type sender struct {
-	ocb, monitor sendSocket
-	onAir        atomic.Bool
-	// Either of these has broadcasts injected too: PathInject, or the stallWatch probing the card.
-	injectPath, probe atomic.Bool
-	injected, sent    atomic.Uint64
+// held returns the bytes of memory that frames take while the kernel or the driver has them.
+func (o sendSocket) held() int {
+	n, _ := unix.IoctlGetUint32(o.fd, unix.SIOCOUTQ) // it cannot fail on an open packet socket
+	return int(n)
+}
 
-	injector dot11.Injector
-	buf      [BufferSize]byte
+type sender struct {
+	ocb, monitor            sendSocket
+	onAir                   atomic.Bool
+	sent, lost, unconfirmed atomic.Uint64
+
+	injector     dot11.Injector
+	buf, wrapped [BufferSize]byte
 }
 
 func newSender(cfg Config) (s *sender, err error) {
@@ -67,7 +71,6 @@ func (s *sender) start(path Path, ocb, monitor int) error {
 	if path == PathInject {
 		ocb = 0
 	}
-	s.injectPath.Store(path == PathInject)
 	err := errors.Join(s.ocb.bind(ocb), s.monitor.bind(monitor))
 	s.onAir.Store(err == nil)
 	return err
@@ -95,8 +98,14 @@ func (r *Radio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 		return nil, -1, ErrFrame
 	case !s.onAir.Load():
 		return nil, -1, ErrDown
-	case s.injectPath.Load() || s.probe.Load() || !dot11.IsGroup(frame):
-		s.injected.Add(1)
+	}
+	state, unicast := r.state.Load(), !dot11.IsGroup(frame)
+	// Beside an OCB interface, mac80211 may drop an injected frame from another address.
+	foreign := state.Path == PathOCB && [6]byte(frame[6:12]) != state.Address
+	if unicast && (foreign || state.Wrapped != "") {
+		frame, unicast = dot11.AppendWrapped(s.wrapped[:0], frame), false
+	}
+	if unicast || state.Path == PathInject {
 		return s.injector.Append(buf[:0], frame), s.monitor.fd, nil
 	}
 	return append(buf[:0], frame...), s.ocb.fd, nil

@@ -2,15 +2,22 @@ package ocb
 
 import "time"
 
-// counts are a radio's running totals.
-type counts struct{ echoes, overruns, injected, sent uint64 }
+// counts are a radio's running totals, and held the bytes that its driver has yet to send.
+type counts struct {
+	echoes, overruns, sent uint64
+	held                   int
+}
 
-// A stallWatch notices that the card takes frames and never sends them. It goes by
-// the card's confirmations (echoes), which every driver gives for injected frames,
-// and ath9k for no others. So while none come, all frames are injected.
+// A stallWatch notices that the card takes frames and never sends them. It sends
+// nothing of its own, since some kernels refuse injection.
+//
+// Every driver confirms an injected frame with an echo, but ath9k confirms no
+// other. So on PathOCB the watch also goes by the memory that the kernel charges
+// to a socket for each frame, until the driver is done with it.
 type stallWatch struct {
+	path    Path
 	stalled bool
-	// base is the counts at the last confirmation.
+	// base is the counts when a frame was last known to have left.
 	base counts
 	// calls counts those that found frames unconfirmed, the first of them at since.
 	calls int
@@ -19,35 +26,42 @@ type stallWatch struct {
 
 func (w *stallWatch) restart(c counts) { w.base, w.calls = c, 0 }
 
-// observe says whether the card has confirmed nothing since base, and
-// whether that has gone on for too long.
-func (w *stallWatch) observe(now time.Time, c counts) (silent, overdue bool) {
-	silent = c.echoes == w.base.echoes
-	w.stalled = w.stalled && silent
-	if !silent || c.overruns != w.base.overruns { // an overrun may have lost confirmations
+// frameLeft says whether any frame has left since base.
+func (w *stallWatch) frameLeft(c counts) bool {
+	allHeld := int64(c.sent-w.base.sent) * minFrameMemory
+	return c.echoes != w.base.echoes || w.path == PathOCB && int64(c.held-w.base.held) < allHeld
+}
+
+// observe returns how many frames are unconfirmed, and whether they have been for too long.
+func (w *stallWatch) observe(now time.Time, c counts) (unconfirmed uint64, overdue bool) {
+	left := w.frameLeft(c)
+	w.stalled = w.stalled && !left
+	if left || c.overruns != w.base.overruns { // an overrun may have lost confirmations
 		w.restart(c)
 	}
-	unconfirmed := min(c.injected-w.base.injected, c.sent-w.base.sent)
-	if unconfirmed == 0 {
-		return silent, false
+	if unconfirmed = c.sent - w.base.sent; unconfirmed == 0 {
+		return 0, false
 	}
 	if w.calls++; w.calls == 1 {
 		w.since = now
 	}
 	overdue = unconfirmed >= stallFrames && w.calls >= stallCalls && now.Sub(w.since) >= stallTime
 	w.stalled = w.stalled || overdue
-	return silent, overdue
+	return unconfirmed, overdue
 }
 
 // counts reads the echoes first, so that none is counted without its frame.
 func (r *Radio) counts() counts {
-	return counts{r.in.echoes.Load(), r.in.countOverruns(), r.out.injected.Load(), r.out.sent.Load()}
+	return counts{r.in.echoes.Load(), r.in.countOverruns(), r.out.sent.Load(), r.out.ocb.held() + r.out.monitor.held()}
 }
 
-// checkStall says whether the card has just been found to hang.
+// checkStall says whether the card has just been found to hang. Its frames are then lost.
 func (r *Radio) checkStall(now time.Time) bool {
-	c := r.counts()
-	silent, overdue := r.stall.observe(now, c)
-	r.out.probe.Store(silent && c.sent != r.stall.base.sent || r.stall.stalled)
+	unconfirmed, overdue := r.stall.observe(now, r.counts())
+	if overdue {
+		r.out.lost.Add(unconfirmed)
+		unconfirmed = 0
+	}
+	r.out.unconfirmed.Store(unconfirmed)
 	return overdue
 }

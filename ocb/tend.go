@@ -113,23 +113,28 @@ func (r *Radio) attach() (p *Problem) {
 		return p
 	}
 	state := State{Address: cmp.Or(r.address, c.Address), Driver: a.driver, Path: a.path(r.cfg)}
+	state.Wrapped = r.state.Load().Wrapped // for an Encode that is under way
 	r.state.Store(new(state))
 	if r.lease == nil && a.Monitor {
 		if r.lease, p = r.host.lease(c); p != nil {
 			return p
 		}
 	}
-	if p := cmp.Or(firstFailure(a.check(r.cfg)), rfkill(c.Name), r.host.holder(c)); p != nil {
+	if p := cmp.Or(firstFailure(checkCard(a, r.cfg)), rfkill(c.Name), r.host.holder(c)); p != nil {
 		return p
 	}
 	if p := r.lease.join(r.cfg, state); p != nil {
 		return p
 	}
-	state.Leak = r.lease.fence.leak
+	state.Leak, state.Wrapped = r.lease.fence.leak, wrapNotice(a.whyWrap(r.cfg))
+	if r.lease.noInjection {
+		state.Wrapped = wrapNotice(injectionRefused(r.cfg))
+	}
 	if err := r.in.listen(r.lease.monitor, a.receiveDelay()); err != nil {
 		return failure("listen on the monitor", err)
 	}
 	r.state.Store(&state)
+	r.stall.path = state.Path
 	r.stall.restart(r.counts())
 	if err := r.out.start(state.Path, c.Index, r.lease.monitor); err != nil {
 		return failure("bind to "+c.Name, err)
@@ -158,7 +163,7 @@ func (r *Radio) check(now time.Time) *Problem {
 	if p != nil {
 		return p
 	}
-	if p := firstFailure(a.check(r.cfg)); p != nil {
+	if p := firstFailure(checkCard(a, r.cfg)); p != nil {
 		_ = r.lease.takeDown() // or the card would go on acknowledging frames
 		return p
 	}

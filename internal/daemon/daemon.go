@@ -53,6 +53,8 @@ type daemon struct {
 	radios radios
 	gps    *gpsd.Client // nil at a fixed position
 	frames receive.Frames
+	// deepSleep is why the processor could not be kept out of deep sleep, or nil.
+	deepSleep error
 
 	mu           sync.Mutex // guards what follows
 	cfg          config.Config
@@ -61,6 +63,8 @@ type daemon struct {
 	steps        tdma.StepDetector
 	gate         *tdma.Gate
 	tapOverflows uint64
+	lostFrames   lostWrites
+	lostBeacons  lostWrites
 	core         plan.Core
 	planner      plan.Planner
 	fixes        receive.Fixes
@@ -122,6 +126,9 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	}
 	defer closing(d.tap)
 
+	allowSleep, deepSleep := h.system.Limit()
+	defer allowSleep()
+	d.deepSleep = deepSleep
 	d.openGate()
 	defer d.locked(d.gate.Close) // before the radios' sockets close
 	if err := d.maintain(); err != nil {

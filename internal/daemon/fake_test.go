@@ -91,6 +91,7 @@ func newFakeHost(air, tap *os.File, address [6]byte) *fakeHost {
 
 func (h *fakeHost) asHost() host {
 	return host{
+		system:      "/nonexistent", // so that no test limits this machine's sleep
 		openRadio:   func(ocb.Config) (card, error) { return h.radio, nil },
 		openTAP:     func(string, int) (device, error) { return h.tap, nil },
 		kernelClock: func() (tdma.KernelClock, error) { return *h.clock.Load(), nil },

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 
+	"cpsd/internal/cpuidle"
 	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/plan"
 	"cpsd/internal/daemon/tap"
@@ -13,12 +14,14 @@ import (
 
 // A host is all that the daemon takes from the machine, so that a test can replace it.
 type host struct {
+	system      cpuidle.System
 	openRadio   func(ocb.Config) (card, error)
 	openTAP     func(name string, mtu int) (device, error)
 	kernelClock func() (tdma.KernelClock, error)
 }
 
 var linux = host{
+	system:      cpuidle.Host,
 	openRadio:   func(c ocb.Config) (card, error) { return ocb.Open(c) },
 	openTAP:     func(name string, mtu int) (device, error) { return tap.Open(name, mtu) },
 	kernelClock: tdma.ReadKernelClock,

@@ -27,7 +27,7 @@ func (d *daemon) Status() control.Status {
 }
 
 func (d *daemon) counts() *report.Counts {
-	c := &report.Counts{Gate: d.gate.Counts(), Planner: d.planner.Counts(), Received: &d.frames, TAPOverflows: d.tapOverflows, Keys: len(d.keys)}
+	c := &report.Counts{Gate: d.discountLost(d.gate.Counts()), Planner: d.planner.Counts(), Received: &d.frames, TAPOverflows: d.tapOverflows, Keys: len(d.keys)}
 	for _, r := range d.radios {
 		c.RadioOverruns += r.State().Overruns
 	}

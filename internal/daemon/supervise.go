@@ -40,11 +40,18 @@ func (d *daemon) supervise(ctx context.Context, reloads <-chan os.Signal) {
 // maintain checks and mends the radios and the TAP device.
 func (d *daemon) maintain() error {
 	for i, r := range d.radios {
-		problem, err := d.radios.maintain(r, d.gate.Progress())
+		was, progress := r.State(), d.gate.Progress()
+		problem, err := d.radios.maintain(r, progress)
 		if err != nil {
 			return err
 		}
 		d.locked(func() {
+			if r == d.radios.data() {
+				d.lostFrames.update(progress.Frames, was, r.State())
+			}
+			if r == d.radios.beacon() {
+				d.lostBeacons.update(progress.Beacons, was, r.State())
+			}
 			if now := time.Now(); d.standing.SetRadio(now, i, r.name, problem) {
 				d.review(now)
 			}
@@ -86,6 +93,7 @@ func (d *daemon) facts(now time.Time) *standing.Facts {
 	if d.gps != nil {
 		f.GPS = d.gps.State()
 	}
+	f.Wrapped, f.DeepSleep = d.radios.data().State().Wrapped, d.deepSleep
 	for _, r := range d.radios {
 		f.Leaks = append(f.Leaks, r.State().Leak)
 	}

@@ -68,7 +68,7 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 	keepClock(t, 5*time.Microsecond)
 	bed.Await(30*time.Second, "a fix", func() bool { return n.Command("cpsctl", "gps", "--for=1s").Run() == nil })
 	found := examine(t, on(n))
-	for _, check := range []string{"config", "interface", "driver", "ocb", "width", "regulatory", "rfkill", "programs", "privileges", "gpsd", "fix", "clock", "wake-up"} {
+	for _, check := range []string{"config", "interface", "driver", "ocb", "width", "regulatory", "kernel", "rfkill", "programs", "privileges", "gpsd", "fix", "clock", "wake-up"} {
 		expect(t, found, OK, check, "")
 	}
 	expect(t, found, Warn, "daemon", "not running")

@@ -14,6 +14,9 @@ type sample struct {
 	end    time.Duration
 	rate   unit.Mbps
 	signal unit.DBm
+	// seen is when the host saw it, and stamp is ocb.Frame.Stamp.
+	seen  unit.Instant
+	stamp time.Duration
 }
 
 // A receiver gathers the probes of one other card.

@@ -47,6 +47,8 @@ type Arrival struct {
 	P99    int64 `json:"p99_us"`
 	// InSlot is the share that both began and ended in their slots.
 	InSlot float64 `json:"in_slot"`
+	// ByCard says that the times are from the card's stamps, and not from when the host saw the frames.
+	ByCard bool `json:"by_card"`
 }
 
 func (r *Result) addCheck(status doctor.Status, check, cure, format string, args ...any) {
@@ -96,6 +98,10 @@ func (r *Result) gradeDelivery(kind string, d Delivery, rate unit.Mbps, target f
 
 func (r *Result) gradeTiming(timing tdma.Timing) {
 	airtime, n := timing.Airtime(timing.MTU()), len(r.samples)
+	byCard, clock := useCardStamps(r.samples), "the host's clock, as the card gives no stamps"
+	if byCard {
+		clock = "the card's stamps"
+	}
 	ends, signals, inside := make([]time.Duration, n), make([]unit.DBm, n), 0
 	for i, s := range r.samples {
 		ends[i], signals[i] = s.end, s.signal
@@ -106,7 +112,7 @@ func (r *Result) gradeTiming(timing tdma.Timing) {
 	slices.Sort(ends)
 	slices.Sort(signals)
 	low, median, high := ends[n/100], ends[n/2], ends[n-1-n/100]
-	r.Signal, r.Arrival = signals[n/2], Arrival{low.Microseconds(), median.Microseconds(), high.Microseconds(), float64(inside) / float64(n)}
+	r.Signal, r.Arrival = signals[n/2], Arrival{low.Microseconds(), median.Microseconds(), high.Microseconds(), float64(inside) / float64(n), byCard}
 	if r.Signal != 0 {
 		r.addCheck(doctor.OK, "signal", "", "frames came at %g dBm", r.Signal)
 	}
@@ -117,6 +123,6 @@ func (r *Result) gradeTiming(timing tdma.Timing) {
 		cure = fmt.Sprintf("they are steady, but %v off: the clocks differ (see `chronyc tracking`), or a driver adds that delay", off.Round(10*time.Microsecond))
 	}
 	r.addCheck(unless(r.Arrival.InSlot >= 1-maxMissedShare, doctor.Fail), "slots", cure,
-		"%.1f%% of frames lay within their %d µs slots, ending %d to %d µs in (1st to 99th percentile)",
-		100*r.Arrival.InSlot, timing.Slot.Microseconds(), r.Arrival.P1, r.Arrival.P99)
+		"%.1f%% of frames lay within their %d µs slots, ending %d to %d µs in (1st to 99th percentile), by %s",
+		100*r.Arrival.InSlot, timing.Slot.Microseconds(), r.Arrival.P1, r.Arrival.P99, clock)
 }

@@ -12,7 +12,7 @@ import (
 
 func TestVerdictsNameWhatIsWrong(t *testing.T) {
 	const µs = time.Microsecond
-	good := sample{2300 * µs, 6, -40}
+	good := sample{end: 2300 * µs, rate: 6, signal: -40}
 	for name, c := range map[string]struct {
 		// frame gives the nth of the other card's frames, and whether it arrives.
 		frame func(n int) (sample, bool)
@@ -20,9 +20,11 @@ func TestVerdictsNameWhatIsWrong(t *testing.T) {
 	}{
 		"good":          {func(int) (sample, bool) { return good, true }, ""},
 		"lossy":         {func(n int) (sample, bool) { return good, n%2 == 0 }, "50 of 100"},
-		"wrong rate":    {func(int) (sample, bool) { return sample{good.end, 3, -40}, true }, "at 3 Mb/s, not at 6"},
-		"clock an hour": {func(int) (sample, bool) { return sample{good.end - time.Hour, 6, -40}, true }, "-1h0m0s off"},
-		"jitter":        {func(n int) (sample, bool) { return sample{good.end + time.Duration(n)*10*µs, 6, -40}, true }, "unevenly"},
+		"wrong rate":    {func(int) (sample, bool) { return sample{end: good.end, rate: 3, signal: -40}, true }, "at 3 Mb/s, not at 6"},
+		"clock an hour": {func(int) (sample, bool) { return sample{end: good.end - time.Hour, rate: 6, signal: -40}, true }, "-1h0m0s off"},
+		"jitter": {func(n int) (sample, bool) {
+			return sample{end: good.end + time.Duration(n)*10*µs, rate: 6, signal: -40}, true
+		}, "unevenly"},
 	} {
 		var rx receiver
 		for _, p := range []phase{broadcasting, unicasting} {

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"cpsd/internal/cpuidle"
 	"cpsd/internal/daemon/config"
 	"cpsd/ocb"
 )
@@ -29,6 +30,11 @@ type Options struct {
 
 // Run tests the cards, puts them back as they were, and returns a result for each.
 func Run(ctx context.Context, o Options) (results []Result, err error) {
+	release, sleepErr := cpuidle.Host.Limit()
+	defer release()
+	if sleepErr != nil {
+		o.Progress(sleepErr.Error() + ": " + cpuidle.Cure)
+	}
 	var stations []*station
 	for _, name := range o.Interfaces {
 		s, openErr := open(name, o)

@@ -9,6 +9,7 @@ import (
 	"net"
 	"time"
 
+	"cpsd/internal/ctl/doctor"
 	"cpsd/ocb"
 	"cpsd/tdma"
 	"cpsd/unit"
@@ -54,7 +55,7 @@ func (s *station) receive() {
 			return // closed or broken: the result then says that nothing was heard
 		}
 		if p, ok := decode(f.Ethernet); ok && (p.To == broadcast || p.To == s.address) {
-			s.receiver.add(p, sample{s.clock.At(f.At).Sub(p.Start), f.Rate, f.Signal})
+			s.receiver.add(p, sample{s.clock.At(f.At).Sub(p.Start), f.Rate, f.Signal, s.clock.At(f.At), f.Stamp / time.Duration(max(s.clock.Stretch, 1))})
 		}
 	}
 }
@@ -86,6 +87,9 @@ func (s *station) run(ctx context.Context) (Result, error) {
 	}
 	s.receiver.report(&r)
 	r.grade(s.timing, s.Config.Schedule.Target)
+	if notice := s.radio.State().Wrapped; notice != "" {
+		r.addCheck(doctor.Warn, "injection", "none is needed among nodes that run cpsd", "on %s, %s", s.name, notice)
+	}
 	return r, nil
 }
 

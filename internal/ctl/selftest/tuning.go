@@ -19,6 +19,12 @@ const (
 	// maxSamples bounds the memory that a sender can make us use. At the shortest
 	// slot it is four minutes of probes.
 	maxSamples = 60_000
+	// stampNeighbors is how many probes on each side tie a card's stamp to the host's
+	// clock. Tuned: more bear a host that is often late, and less drift between the two.
+	stampNeighbors = 12
+	// stampJump is the difference between the two clocks beyond which one of them was
+	// set, as by a reset of the card. Tuned: a host that is later than this is not corrected.
+	stampJump = 50 * time.Millisecond
 	// maxMissedShare is the share of frames that may be skipped, or miss their slots.
 	// Tuned: a lower one fails good cards, which another station's frame can hold back.
 	maxMissedShare = 0.02

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"cpsd/internal/cpuidle"
 	"cpsd/ocb"
 )
 
@@ -36,6 +37,18 @@ func (f *findings) checkRadios(problems []*ocb.Problem, leaks []string) {
 			effect |= barred
 		}
 		f.block(effect, "radio_"+string(p.Cause), p.Detail, p.Cure)
+	}
+}
+
+func (f *findings) checkUnicast(wrapped string) {
+	if wrapped != "" {
+		f.warn("unicast_wrapped", wrapped, "none is needed among nodes that run cpsd")
+	}
+}
+
+func (f *findings) checkSleep(err error) {
+	if err != nil {
+		f.warn("deep_sleep", err.Error(), cpuidle.Cure)
 	}
 }
 

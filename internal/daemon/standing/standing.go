@@ -24,6 +24,9 @@ type Facts struct {
 	Core   cps.Status
 	// Leaks has each radio's ocb.State.Leak.
 	Leaks []string
+	// Wrapped is the data radio's ocb.State.Wrapped, and DeepSleep the error of cpuidle's Limit.
+	Wrapped   string
+	DeepSleep error
 	// Kernel is the kernel's view of the system clock, unless KernelErr.
 	Kernel    tdma.KernelClock
 	KernelErr error
@@ -96,6 +99,7 @@ func (s *Standing) MustRestart(in *Facts) bool {
 // checkHost finds what is wrong outside the core, which includes all that can mute the node.
 func (s *Standing) checkHost(in *Facts) (f findings) {
 	f.checkRadios(s.radios[:], in.Leaks)
+	f.checkUnicast(in.Wrapped)
 	if in.scheduled() {
 		f.checkKernelClock(in)
 		f.checkDate(in)
@@ -112,6 +116,7 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 		f.checkVote(&in.Core)
 		f.checkSchedule(&in.Core)
 		f.checkRealTime(in.RealTime)
+		f.checkSleep(in.DeepSleep)
 	}
 	s.noteLosses(in)
 	s.clock.kernel, s.clock.known = in.Kernel, in.KernelErr == nil

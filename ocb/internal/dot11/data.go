@@ -50,7 +50,7 @@ func snapFor(etherType uint16) []byte {
 }
 
 // IsGroup says whether an address is that of a broadcast or a multicast.
-func IsGroup(address []byte) bool { return address[0]&1 != 0 }
+func IsGroup(address []byte) bool { return address[0]&groupBit != 0 }
 
 // An Injector makes the frames that the kernel's OCB interface would make.
 type Injector struct {
@@ -109,6 +109,9 @@ func (d *Decoder) Ethernet(c Capture) ([]byte, bool) {
 	switch {
 	case hasSNAP(llc):
 		body += snapLen
+	case isWrapped(llc):
+		body += snapLen
+		this.addresses[0] &^= groupBit
 	case len(llc) < minEtherType:
 		binary.BigEndian.PutUint16(f[body-2:], uint16(len(llc)))
 	default:

@@ -4,12 +4,14 @@ package dot11
 
 import (
 	"encoding/binary"
+	"time"
 
 	"cpsd/unit"
 )
 
 // The radiotap fields that we read or write, by their bit in the presence word.
 const (
+	fieldStamp   = 0
 	fieldFlags   = 1
 	fieldRate    = 2
 	fieldChannel = 3
@@ -48,6 +50,8 @@ type Capture struct {
 	Echo bool
 	// Signal is zero if the driver does not tell.
 	Signal unit.DBm
+	// Stamp is the card's own clock (TSFT), or zero.
+	Stamp time.Duration
 
 	rate   uint8
 	half   bool
@@ -83,6 +87,8 @@ func Parse(packet []byte) (c Capture, ok bool) {
 			return c, false
 		}
 		switch field {
+		case fieldStamp:
+			c.Stamp = time.Duration(binary.LittleEndian.Uint64(packet[at:])) * time.Microsecond
 		case fieldFlags:
 			flags = packet[at]
 		case fieldRate:

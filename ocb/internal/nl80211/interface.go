@@ -15,8 +15,9 @@ type Type uint32
 
 // The types that matter here.
 const (
-	Monitor Type = unix.NL80211_IFTYPE_MONITOR
-	OCB     Type = unix.NL80211_IFTYPE_OCB
+	AccessPoint Type = unix.NL80211_IFTYPE_AP
+	Monitor     Type = unix.NL80211_IFTYPE_MONITOR
+	OCB         Type = unix.NL80211_IFTYPE_OCB
 )
 
 // A Tuning is a channel in use. The zero value is none.
@@ -134,6 +135,7 @@ func (c *Conn) Join(index int, t Tuning) error {
 }
 
 // Tune puts a monitor on a channel. No other kind of interface may be up on its radio.
+// For an access point that is down, it only checks and notes the channel.
 func (c *Conn) Tune(index int, t Tuning) error {
 	return c.callOn(unix.NL80211_CMD_SET_CHANNEL, index, t.encode)
 }
