@@ -20,7 +20,7 @@ import (
 
 type compareCommand struct {
 	MACs []string `name:"macs" default:"claims,onama,80211p,dcc,amac,vddcp,ocps,iorder" help:"The MACs to run. claims and onama are cps with that election."`
-	HTML string   `name:"html" default:"cpssim-report.html" placeholder:"FILE" help:"Write the report here (${default})."`
+	HTML string   `name:"html" default:"cpssim-report.html" empty:"" placeholder:"FILE" help:"Write the report here (${default})."`
 	SVG  string   `name:"svg" placeholder:"DIR" help:"Also save each plot in this directory."`
 	CSV  string   `name:"csv" placeholder:"FILE" help:"Also save the figures."`
 	JSON bool     `name:"json" help:"Print an array of the results in place of the table."`

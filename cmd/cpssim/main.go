@@ -13,6 +13,7 @@ import (
 
 	"cpsd/internal/cli/manual"
 	"cpsd/internal/cli/version"
+	"cpsd/internal/sim"
 )
 
 // commands are cpssim's. Each has a method Run(context.Context) error.
@@ -30,6 +31,7 @@ func main() {
 	command := kong.Parse(new(commands),
 		kong.Name("cpssim"),
 		manual.Option(),
+		sim.FlagValues(),
 		kong.Description("Simulates vehicle-to-vehicle broadcast under CPS and its baselines."),
 		kong.Vars{"version": "cpssim " + version.String()},
 		kong.BindTo(ctx, (*context.Context)(nil)),

@@ -35,7 +35,7 @@ type sweepRunCommand struct {
 	Vary   []string `sep:"none" placeholder:"FLAG=A,B" help:"An axis of the grid: any flag below, and its values. Repeat it for more axes."`
 	Seeds  int      `default:"5" help:"Seeds at each point, counting up from --seed."`
 	Jobs   uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`
-	HandTo string   `enum:",parallel,slurm" default:"" placeholder:"parallel|slurm" help:"Run nothing, but write the jobs, and print the commands that run them."`
+	HandTo string   `enum:",parallel,slurm" default:"" empty:"" placeholder:"parallel|slurm" help:"Run nothing, but write the jobs, and print the commands that run them."`
 
 	sweepOutput  `embed:""`
 	sim.Settings `embed:""`

@@ -22,3 +22,16 @@ func TestTheLogKeepsAnyNameInOneField(t *testing.T) {
 		t.Errorf("got %q, %v", text.String(), err)
 	}
 }
+
+func TestOnlyWhatASpreadsheetWouldRunIsEscaped(t *testing.T) {
+	for _, id := range []string{"=1+2", "@b", "+A1", "-1+2", "-E0.1", "-Inf", "-1#0+cmd|x", " =1", "\t=1", "'=1+2"} {
+		if got := CSVText(id); got != "'"+id {
+			t.Errorf("%q is written as %q", id, got)
+		}
+	}
+	for _, id := range []string{"", "ew.106", "-12.3#0.1", "-4711_flow.2", "-97", "-1e-05", "a=b", "'t"} {
+		if got := CSVText(id); got != id {
+			t.Errorf("%q is written as %q", id, got)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package sim
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"cpsd/internal/sim/probe"
 	"cpsd/internal/sim/score"
@@ -28,6 +29,12 @@ type Result struct {
 	score.Figures
 	// Vehicles is the most that were on the road at one time.
 	Vehicles int `json:"vehicles"`
+	// BeginS is the time of the traffic's own clock at which the run started.
+	BeginS float64 `json:"begin_s"`
+	// Jumps counts the moves that no vehicle can drive, during which it was off the road.
+	Jumps int `json:"jumps"`
+	// TrafficWarnings tell of jumps, of a late start, and of SUMO's own warnings.
+	TrafficWarnings []string `json:"traffic_warnings,omitempty"`
 	// Groups holds the figures of each group's frames, if the fleet is mixed.
 	Groups map[Group]score.Figures `json:"groups,omitempty"`
 	// Core is what the nodes knew, under the MAC cps.
@@ -56,7 +63,7 @@ func ParseResult(data []byte) (Result, error) {
 
 // Warnings returns what a reader of the figures should know.
 func (r Result) Warnings() []string {
-	var warnings []string
+	warnings := slices.Clone(r.TrafficWarnings)
 	if len(r.Unmeasured) > 0 {
 		warnings = append(warnings, "not measured: "+score.Explain(r.Unmeasured))
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"cpsd/internal/sim/score"
@@ -20,14 +21,30 @@ func (s Settings) Run(ctx context.Context, o Options) (Result, error) {
 	if err := s.Check(); err != nil {
 		return Result{}, err
 	}
-	if o.Source == nil {
-		source, err := s.Open(ctx, s.Seed, s.Duration)
-		if err != nil {
-			return Result{}, err
-		}
-		defer source.Close()
-		o.Source = source
+	if o.Source != nil {
+		return s.runOn(ctx, o)
 	}
+	source, err := s.Open(ctx, s.Seed, s.Duration)
+	if err != nil {
+		return Result{}, err
+	}
+	o.Source = source
+	result, err := s.runOn(ctx, o)
+	_ = source.Close() // it was only read
+	warnings := traffic.Warnings(source)
+	if err != nil && len(warnings) > 0 { // they may be its cause
+		return Result{}, fmt.Errorf("%w\n%s", err, strings.Join(warnings, "\n"))
+	}
+	result.TrafficWarnings = append(result.TrafficWarnings, warnings...)
+	return result, err
+}
+
+func (s Settings) runOn(ctx context.Context, o Options) (Result, error) {
+	started, err := traffic.Start(o.Source, s.Begin, s.Warmup)
+	if err != nil {
+		return Result{}, err
+	}
+	o.Source = started
 	length := o.Source.Length()
 	if s.Duration > 0 && (length == 0 || s.Duration < length) {
 		length = s.Duration
@@ -39,14 +56,23 @@ func (s Settings) Run(ctx context.Context, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if err := r.drive(ctx, length); err != nil {
+	if r.log != nil {
+		r.log.skipped = started.Skipped
+	}
+	jumps, err := r.drive(ctx, length)
+	if err != nil {
 		return Result{}, err
 	}
-	return r.result()
+	result, err := r.result(jumps)
+	if result.BeginS = started.Clock.Seconds(); started.Skipped > 0 && started.Clock-s.Begin > s.Warmup {
+		result.TrafficWarnings = append(result.TrafficWarnings, fmt.Sprintf("the road is empty at first, so the run starts with the traffic, at %v: --begin chooses a later time", started.Clock))
+	}
+	return result, err
 }
 
 // drive follows the traffic, step by step, for a length of time or else to its end.
-func (r *run) drive(ctx context.Context, length time.Duration) error {
+// It returns how often a vehicle jumped.
+func (r *run) drive(ctx context.Context, length time.Duration) (jumps int, _ error) {
 	from, err := r.options.Source.Next()
 	for err == nil && (length == 0 || from.Time < length) {
 		var to traffic.Step
@@ -54,7 +80,7 @@ func (r *run) drive(ctx context.Context, length time.Duration) error {
 			break
 		}
 		to.Time = to.Time.Round(time.Microsecond)
-		traffic.Drive(&r.world, from, to, r.leave, r.join)
+		jumps += traffic.Drive(&r.world, from, to, r.leave, r.join)
 		r.mostVehicles = max(r.mostVehicles, len(r.world.Vehicles()))
 		until := to.Time
 		if length > 0 {
@@ -63,9 +89,9 @@ func (r *run) drive(ctx context.Context, length time.Duration) error {
 		from, err = to, r.advance(ctx, until, length)
 	}
 	if errors.Is(err, io.EOF) {
-		return nil
+		return jumps, nil
 	}
-	return err
+	return jumps, err
 }
 
 func (r *run) advance(ctx context.Context, until, length time.Duration) error {
@@ -86,14 +112,19 @@ func (r *run) advance(ctx context.Context, until, length time.Duration) error {
 	return nil
 }
 
-func (r *run) result() (Result, error) {
+func (r *run) result(jumps int) (Result, error) {
 	switch {
 	case r.world.Now() <= r.Warmup:
 		return Result{}, shortRun(r.world.Now(), r.Warmup)
+	case r.mostVehicles == 0 && jumps > 0:
+		return Result{}, errors.New("every vehicle jumps farther than it can drive: check that positions are in metres, speeds in m/s and times in seconds")
 	case r.mostVehicles == 0:
 		return Result{}, errors.New("no vehicle is on the road for two steps in a row: give other traffic, or a longer --duration")
 	}
-	result := Result{Version: ResultVersion, Figures: r.scorer.Close(), Vehicles: r.mostVehicles, Settings: r.Settings}
+	result := Result{Version: ResultVersion, Figures: r.scorer.Close(), Vehicles: r.mostVehicles, Jumps: jumps, Settings: r.Settings}
+	if jumps > 0 {
+		result.TrafficWarnings = []string{fmt.Sprintf("jumps in the traffic: %d. A vehicle that moves farther than it can drive, as in SUMO's teleports, leaves the road and comes back", jumps)}
+	}
 	if len(r.groupScorers) > 0 {
 		result.Groups = map[Group]score.Figures{}
 		for group, scorer := range r.groupScorers {

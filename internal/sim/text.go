@@ -99,7 +99,17 @@ func bins(ratios []float64, frames []int) string {
 func writeCore(w *strings.Builder, c *probe.Core) {
 	fmt.Fprintf(w, "regions\tradius %.0f m, reach %.0f m; set cover saves %.0f%% at the median\n", c.RadiusM.Mean, c.ReachM.Mean, 100*c.SetCoverSaving.Percentile(50))
 	fmt.Fprintf(w, "tables\t%.0f vehicles known, %.0f in conflict; %.1f%% of nodes silent\n", c.Known.Mean, c.Conflicts.Mean, 100*c.SilentShare)
-	fmt.Fprintf(w, "tracking error\t%.1f m of itself, %.1f m in range, %.1f m of all known\n", c.OwnErrorM.Mean, c.NearErrorM.Mean, c.NeighborErrorM.Mean)
+	metres := func(d score.Distribution) string {
+		if d.Count == 0 {
+			return "-"
+		}
+		return fmt.Sprintf("%.1f m", d.Mean)
+	}
+	fmt.Fprintf(w, "tracking error\t%s of itself, %s in range, %s of all known\n", metres(c.OwnErrorM), metres(c.NearErrorM), metres(c.NeighborErrorM))
+	if c.Honesty.Reports == 0 {
+		w.WriteString("link reports\t- not measured: no node reported on a link\n")
+		return
+	}
 	fmt.Fprintf(w, "link reports\t%.1f%% of %d hold the true count within their confidence\n", 100*c.Honesty.Covered, c.Honesty.Reports)
 }
 

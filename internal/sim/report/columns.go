@@ -82,10 +82,7 @@ func (t Table) WriteCSV(w io.Writer) error {
 	rows := make([][]string, len(t))
 	for i, row := range t {
 		for _, cell := range row {
-			if _, err := strconv.ParseFloat(cell, 64); err != nil && strings.IndexAny(cell, "=+-@\t\r") == 0 {
-				cell = "'" + cell
-			}
-			rows[i] = append(rows[i], cell)
+			rows[i] = append(rows[i], sim.CSVText(cell))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)

@@ -18,7 +18,8 @@ func TestRunnersGiveTheLocalFigures(t *testing.T) {
 	// No word of this path may be taken for a command, nor its braces for parallel's.
 	dir := filepath.Join(t.TempDir(), "it's $(touch x) {}")
 	must(0, os.Mkdir(dir, 0o700))
-	must(0, os.WriteFile(filepath.Join(dir, "cars.xml"), []byte(twoCars), 0o600))
+	cars := strings.NewReplacer(`time="9"`, `time="30"`, `x="140"`, `x="149"`, `x="200"`, `x="215"`).Replace(twoCars) // so that every figure has data
+	must(0, os.WriteFile(filepath.Join(dir, "cars.xml"), []byte(cars), 0o600))
 	if out, err := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-o", dir, "cpsd/cmd/cpssim").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
@@ -35,7 +36,7 @@ func TestRunnersGiveTheLocalFigures(t *testing.T) {
 	}
 	const sweep = "./cpssim sweep --trace cars.xml --warmup 1s --vary mac=80211p,dcc --vary power=12,18 "
 	want := shell(sweep + "--seeds 3 --out local")
-	if strings.Count(want, "±") != 4*6 {
+	if strings.Count(want, "±") != 4*7 {
 		t.Fatalf("the local sweep:\n%s", want)
 	}
 

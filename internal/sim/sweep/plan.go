@@ -54,7 +54,7 @@ func Set(s *sim.Settings, flag, value string) error {
 		s.MAC, s.Election = sim.CPS, e
 		return nil
 	}
-	parser, err := kong.New(s, kong.NoDefaultHelp())
+	parser, err := kong.New(s, kong.NoDefaultHelp(), sim.FlagValues())
 	if err != nil {
 		return err
 	}

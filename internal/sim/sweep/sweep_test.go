@@ -157,3 +157,15 @@ func TestLaterVersionsAreRefusedAndLeftAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnmeasuredRunStaysOutOfTheMean(t *testing.T) {
+	results := []*sim.Result{{}, {}, {}}
+	results[0].WorstBin, results[1].WorstBin = 0.7, 0.9
+	results[2].WorstBin, results[2].Unmeasured = 1, []string{"worst_bin"}
+	if e := Estimated(report.WorstBin, results); e.Mean != 0.8 || e.Seeds != 2 {
+		t.Errorf("got %+v", e)
+	}
+	if got := Estimated(report.WorstBin, results[2:]).Format(report.WorstBin); got != "-" {
+		t.Errorf("with no data: %s", got)
+	}
+}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"slices"
 
 	"cpsd/internal/sim/report"
 	"cpsd/internal/sim/score"
@@ -14,6 +15,11 @@ func (s *Store) runWarnings(cells []Cell) []string {
 	for _, c := range cells {
 		for _, r := range s.Results(c) {
 			runs++
+			for _, w := range r.TrafficWarnings {
+				if w = r.Settings.String() + ": " + w; !slices.Contains(warnings, w) {
+					warnings = append(warnings, w)
+				}
+			}
 			for _, figure := range r.Unmeasured {
 				unmeasured[figure]++
 			}

@@ -65,6 +65,15 @@ func newTraCIClient(conn io.ReadWriter) (*traciClient, error) {
 	return l, r.err
 }
 
+// skipTo has the first step be at a time or just after it. SUMO simulates what comes before, unread.
+func (l *traciClient) skipTo(t time.Duration) {
+	if t > l.begin {
+		l.next = l.begin + (t - l.begin + l.step - 1).Truncate(l.step)
+	}
+}
+
+func (l *traciClient) origin() time.Duration { return l.begin }
+
 func (l *traciClient) Length() time.Duration {
 	if l.end <= l.begin {
 		return 0
@@ -75,7 +84,7 @@ func (l *traciClient) Length() time.Duration {
 func (l *traciClient) Next() (Step, error) {
 	if l.drained || l.end >= 0 && l.next >= l.end {
 		if !l.anyVehicle {
-			return Step{}, errors.New("no vehicle drove in the simulation: check its routes, begin and end")
+			return Step{}, errors.New("no vehicle drove in the simulation: check its routes, begin and end, and --begin")
 		}
 		return Step{}, io.EOF
 	}

@@ -22,14 +22,17 @@ const (
 // metresPerDegree is that of a great circle, near enough to tell units apart.
 const metresPerDegree = 111_195
 
-// A unitDetector gathers evidence of a trace's units from its first steps.
+// A unitDetector gathers evidence of a trace's units from its first steps. It judges
+// each move alone, since in a sum one jump outweighs all the driving.
 type unitDetector struct {
-	previous       map[string]Vehicle
-	previousTime   float64
-	first          *Vehicle
-	spread         float64 // the farthest from the first position, in the file's units
-	moved, driven  float64 // the same moves in the file's units, and in metres by their speeds
-	fastest        float64 // in the file's units a second
+	previous     map[string]Vehicle
+	previousTime float64
+	first        *Vehicle
+	spread       float64 // the farthest from the first position, in the file's units
+	// The metres covered in the moves whose speeds fit each unit.
+	fitMetres, fitDegrees float64
+	// The moves that, in degrees, would be too fast for a vehicle, and the others.
+	fast, slow     int
 	outsideDegrees bool
 }
 
@@ -48,15 +51,29 @@ func (d *unitDetector) observe(step Step) {
 		}
 		d.outsideDegrees = d.outsideDegrees || !inDegrees(v)
 		d.spread = max(d.spread, apart(v, *d.first))
-		if was, ok := d.previous[v.ID]; ok {
-			d.fastest = max(d.fastest, apart(v, was)/elapsed)
-			if v.HasSpeed && was.HasSpeed {
-				d.moved += apart(v, was)
-				d.driven += math.Abs(float64(v.Speed+was.Speed)) / 2 * elapsed
-			}
+		if was, ok := d.previous[v.ID]; ok && apart(v, was) > 0 {
+			d.observeMove(was, v, elapsed)
 		}
 	}
 	d.previous, d.previousTime = now, step.Time.Seconds()
+}
+
+func (d *unitDetector) observeMove(from, to Vehicle, seconds float64) {
+	moved := apart(from, to)
+	if moved*metresPerDegree/seconds > 10*topSpeed {
+		d.fast++
+	} else {
+		d.slow++
+	}
+	if !from.HasSpeed || !to.HasSpeed {
+		return
+	}
+	switch driven := math.Abs(float64(from.Speed+to.Speed)) / 2 * seconds; {
+	case driven/moved > math.Sqrt(metresPerDegree):
+		d.fitDegrees += driven
+	case driven/moved < speedMisfit && moved/driven < speedMisfit:
+		d.fitMetres += min(moved, driven)
+	}
 }
 
 func inDegrees(v Vehicle) bool { return math.Abs(float64(v.X)) <= 180 && math.Abs(float64(v.Y)) <= 90 }
@@ -68,9 +85,9 @@ func (d *unitDetector) proven() Coordinates {
 	switch {
 	case d.outsideDegrees:
 		return Cartesian
-	case d.driven < 5 || d.moved == 0:
+	case max(d.fitMetres, d.fitDegrees) < provingMetres:
 		return Detect
-	case d.driven/d.moved > math.Sqrt(metresPerDegree):
+	case d.fitDegrees > d.fitMetres:
 		return LonLat
 	}
 	return Cartesian
@@ -81,10 +98,14 @@ func (d *unitDetector) likely(marked Coordinates, decimals int) Coordinates {
 	switch {
 	case marked != Detect:
 		return marked
-	case decimals <= coarseDecimals, d.fastest*metresPerDegree > 10*topSpeed:
+	case decimals <= coarseDecimals && d.spread > 0 && d.spread < 1: // too coarse for degrees, and too close for metres
+		return Detect
+	case decimals <= coarseDecimals:
 		return Cartesian
 	case d.spread > 0 && d.spread < 2: // as metres, all would share one parking space
 		return LonLat
+	case d.fast > d.slow:
+		return Cartesian
 	}
 	return Detect
 }

@@ -38,3 +38,25 @@ func TestAVehicleIsOnTheRoadBetweenStepsThatBothHoldIt(t *testing.T) {
 		t.Errorf("b is at %v, heading %g", b.At(3500*time.Millisecond), b.Heading)
 	}
 }
+
+func TestAJumpIsNoDrive(t *testing.T) {
+	for _, c := range []struct {
+		name     string
+		from, to Vehicle
+		seconds  time.Duration
+		jumps    int
+	}{
+		{"out of a jam", moving("a", 0, 0, 0), moving("a", 300, 0, 14), 5, 1},
+		{"to the next road", moving("a", 0, 0, 0), moving("a", 0, 80, 14), 1, 1},
+		{"without speeds", Vehicle{ID: "a"}, Vehicle{ID: "a", X: 2000}, 15, 1},
+		{"a fast train", moving("a", 0, 0, 120), moving("a", 1200, 0, 120), 10, 0},
+		{"from light to light", moving("a", 0, 0, 0), moving("a", 400, 0, 0), 30, 0},
+		{"across a junction", moving("a", 0, 0, 1), moving("a", 30, 0, 2), 1, 0},
+	} {
+		var w world.World
+		jumps := Drive(&w, Step{0, []Vehicle{c.from}}, Step{c.seconds * time.Second, []Vehicle{c.to}}, nil, func(*world.Vehicle) {})
+		if jumps != c.jumps || len(w.Vehicles()) != 1-c.jumps {
+			t.Errorf("%s: %d jumps, and %d on the road", c.name, jumps, len(w.Vehicles()))
+		}
+	}
+}

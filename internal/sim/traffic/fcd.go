@@ -2,67 +2,52 @@ package traffic
 
 import (
 	"bytes"
-	"compress/flate"
-	"compress/gzip"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-	"time"
 )
 
-// An fcdParser reads SUMO's floating-car XML a step at a time, and leaves the
-// coordinates as they are written.
+// An fcdParser reads SUMO's floating-car XML.
 type fcdParser struct {
-	name   string
+	stepBuilder
 	input  *tagLimiter
 	xml    *xml.Decoder
-	line   int // where the latest token began
 	depth  int
 	rooted bool
-	idSet  idSet
 	attrs  []xml.Attr // reused, to save allocations
-
-	steps       int
-	first, last time.Duration
-	anyVehicle  bool
-	marked      Coordinates // what SUMO's header comment says
-	decimals    int         // the most that any coordinate has had
 }
 
-// A rawStep is a step whose coordinates may be degrees.
-type rawStep struct {
-	Step
-	lines []int // of each vehicle
-}
+const fcdRoot = "fcd-export"
 
 func newFCDParser(name string, text io.Reader) *fcdParser {
-	p := &fcdParser{name: name, input: newTagLimiter(text), idSet: idSet{}, line: 1}
+	p := &fcdParser{stepBuilder: newStepBuilder(name), input: newTagLimiter(text)}
 	p.xml = xml.NewDecoder(p.input)
 	// The text is UTF-8 by now, whatever it declares.
 	p.xml.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	return p
 }
 
-func (p *fcdParser) at(line int, err error) error { return fmt.Errorf("%s:%d: %w", p.name, line, err) }
+// rootName reads as far as the root element, and returns its name, or "" if there is none.
+func (p *fcdParser) rootName() string {
+	for {
+		p.input.renew()
+		token, err := p.xml.Token()
+		if start, ok := token.(xml.StartElement); ok || err != nil {
+			return start.Name.Local
+		}
+	}
+}
 
 func (p *fcdParser) locate() {
 	line, _ := p.xml.InputPos()
 	p.line = line + p.input.skippedLines
 }
 
-// offset is how many bytes of XML have been read.
 func (p *fcdParser) offset() int64 { return p.xml.InputOffset() + p.input.skippedBytes }
 
-// next returns the next step, or io.EOF at the end of a valid trace.
-func (p *fcdParser) next() (rawStep, error) {
-	step, err := p.parse()
-	if err == nil || errors.Is(err, io.EOF) {
-		return step, err
-	}
-	return rawStep{}, p.at(p.line, err)
-}
+func (p *fcdParser) next() (rawStep, error) { return p.located(p.parse()) }
 
 func (p *fcdParser) parse() (rawStep, error) {
 	var step rawStep
@@ -92,8 +77,7 @@ func (p *fcdParser) parse() (rawStep, error) {
 				err = p.root(name)
 			case name == "timestep" && p.depth == 2:
 				inStep = true
-				step.Vehicles, step.lines = make([]Vehicle, 0, len(p.idSet)), make([]int, 0, len(p.idSet))
-				step.Time, err = p.timestep(t.Attr)
+				step, err = p.timestep(t.Attr)
 			case name == "vehicle" && inStep && p.depth == 3:
 				err = p.vehicle(t.Attr, &step)
 			case name == "timestep" || name == "vehicle":
@@ -112,13 +96,11 @@ func (p *fcdParser) parse() (rawStep, error) {
 	}
 }
 
-const howToRecord = "record one with sumo --fcd-output FILE.xml"
-
 func (p *fcdParser) strayText() error {
 	if p.rooted {
 		return errors.New("there is text after </fcd-export>: a file holds one trace and nothing else")
 	}
-	return errors.New("this is not XML, so not a floating-car trace: " + howToRecord)
+	return errUnknownFormat
 }
 
 func (p *fcdParser) root(name string) error {
@@ -127,8 +109,8 @@ func (p *fcdParser) root(name string) error {
 		return p.strayText()
 	case name == "configuration" || name == "sumoConfiguration":
 		return errors.New("this is a SUMO configuration, not a trace: run it with --sumo")
-	case name != "fcd-export":
-		return fmt.Errorf("this is <%.40s>, not a floating-car trace (<fcd-export>): %s", name, howToRecord)
+	case name != fcdRoot:
+		return wrongRoot(name)
 	}
 	p.rooted = true
 	return nil
@@ -139,45 +121,33 @@ func (p *fcdParser) root(name string) error {
 func (p *fcdParser) explain(err error) error {
 	p.locate()
 	syntax, isSyntax := errors.AsType[*xml.SyntaxError](err)
-	_, isCorrupt := errors.AsType[flate.CorruptInputError](err)
 	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF), isSyntax && strings.Contains(syntax.Msg, "unexpected EOF"):
-		return errors.New("the trace is cut short: copy it again, or let SUMO finish")
-	case errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader), isCorrupt:
-		return fmt.Errorf("the gzip file is damaged: copy it again (%w)", err)
+	case isSyntax && strings.Contains(syntax.Msg, "unexpected EOF"):
+		return errCutShort
 	case isSyntax && !p.rooted:
 		return p.strayText()
 	case isSyntax:
 		return fmt.Errorf("the XML is broken: %.200s", syntax.Msg)
 	case !errors.Is(err, io.EOF):
-		return err
+		return explainRead(err)
 	case !p.rooted:
 		return errors.New("the file is empty: " + howToRecord)
-	case !p.anyVehicle:
-		return errors.New("the trace is empty of vehicles: record a time in which some drive")
-	case p.steps < 2:
-		return errors.New("the trace has a single step, so it spans no time: record two or more")
 	}
-	return io.EOF
+	return p.end()
 }
 
-func (p *fcdParser) timestep(attrs []xml.Attr) (time.Duration, error) {
-	clear(p.idSet)
+func (p *fcdParser) timestep(attrs []xml.Attr) (rawStep, error) {
 	for _, a := range attrs {
 		if a.Name.Local != "time" {
 			continue
 		}
 		now, err := parseTime(a.Value)
-		if p.steps == 0 {
-			p.first = now
-		} else if err == nil {
-			err = checkStep(p.last, now)
+		if err != nil {
+			return rawStep{}, err
 		}
-		p.steps++
-		p.last = now
-		return now - p.first, err
+		return p.begin(now)
 	}
-	return 0, errors.New("a <timestep> has no time")
+	return rawStep{}, errors.New("a <timestep> has no time")
 }
 
 func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
@@ -210,8 +180,7 @@ func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
 		}
 		*into, *has = n, true
 		if has == &hasX || has == &hasY {
-			_, fraction, _ := strings.Cut(a.Value, ".")
-			p.decimals = max(p.decimals, len(strings.TrimSpace(fraction)))
+			p.countDecimals(a.Value)
 		}
 		if a.Name.Local == "lon" {
 			p.marked = LonLat
@@ -220,8 +189,5 @@ func (p *fcdParser) vehicle(attrs []xml.Attr, step *rawStep) error {
 	if !hasX || !hasY {
 		return fmt.Errorf("vehicle %.40q lacks x or y: keep both in SUMO's --fcd-output.attributes", v.ID)
 	}
-	v.Heading = bearing(v.Heading)
-	p.anyVehicle = true
-	step.Vehicles, step.lines = append(step.Vehicles, v), append(step.lines, p.line)
-	return p.idSet.add(v)
+	return p.add(v, step)
 }

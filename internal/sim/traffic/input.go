@@ -3,7 +3,9 @@ package traffic
 import (
 	"bufio"
 	"bytes"
+	"compress/flate"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 
@@ -22,7 +24,39 @@ func decode(r io.Reader) (io.Reader, error) {
 		}
 		in = bufio.NewReader(unzipped)
 	}
-	return textfile.NewReader(in), nil
+	// The failure of a read that was only peeked at must not be lost.
+	in = bufio.NewReader(&stickyReader{r: in})
+	if err := checkSignature(in); err != nil {
+		return nil, err
+	}
+	return &stickyReader{r: textfile.NewReader(in)}, nil
+}
+
+// A stickyReader repeats its first error.
+type stickyReader struct {
+	r   io.Reader
+	err error
+}
+
+func (s *stickyReader) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.r.Read(p)
+	}
+	return n, s.err
+}
+
+var errCutShort = errors.New("the trace is cut short: copy it again, or let SUMO finish")
+
+// explainRead turns a failure to read a trace's text into an error for the user.
+func explainRead(err error) error {
+	_, isCorrupt := errors.AsType[flate.CorruptInputError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return errCutShort
+	case errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader), isCorrupt:
+		return fmt.Errorf("the gzip file is damaged: copy it again (%w)", err)
+	}
+	return err
 }
 
 // A tagLimiter fails a decoder that reads too much for one token.

@@ -13,12 +13,13 @@ import (
 // A Spec names a source. The zero Spec is the built-in highway. Its tags make
 // it a set of flags when it is embedded in a kong command.
 type Spec struct {
-	Trace       string      `json:"trace,omitempty" placeholder:"FILE" help:"SUMO floating-car file, plain or gzipped."`
-	Coordinates Coordinates `json:"coordinates,omitempty" placeholder:"metres|lonlat" help:"What the trace's x and y are, where the file does not show it."`
-	SUMO        string      `json:"sumo,omitempty" name:"sumo" placeholder:"FILE.sumocfg" help:"Run SUMO on this configuration, and follow it over TraCI."`
-	Road        string      `json:"road,omitempty" placeholder:"NAME" help:"Built-in traffic: highway (the default), rural, jam, queue, crossing or platoons."`
-	RoadLength  unit.Metres `json:"road_length_m,omitempty" placeholder:"METRES" help:"Length of the built-in road."`
-	Density     float64     `json:"density_per_km,omitempty" placeholder:"PER-KM" help:"Vehicles on each kilometre of the built-in road, all lanes together."`
+	Trace       string        `json:"trace,omitempty" placeholder:"FILE" help:"SUMO's floating-car XML or CSV, or ns-2 mobility, plain or gzipped."`
+	Coordinates Coordinates   `json:"coordinates,omitempty" placeholder:"metres|lonlat" help:"What the trace's x and y are, where the file does not show it."`
+	SUMO        string        `json:"sumo,omitempty" name:"sumo" placeholder:"FILE.sumocfg" help:"Run SUMO on this configuration, and follow it over TraCI."`
+	Begin       time.Duration `json:"begin_ns,omitempty" placeholder:"TIME" bare:"s" help:"Start at this time of the trace's or SUMO's clock, such as 07:30:00. By default with the traffic."`
+	Road        string        `json:"road,omitempty" placeholder:"NAME" help:"Built-in traffic: highway (the default), rural, jam, queue, crossing or platoons."`
+	RoadLength  unit.Metres   `json:"road_length_m,omitempty" placeholder:"METRES" help:"Length of the built-in road."`
+	Density     float64       `json:"density_per_km,omitempty" placeholder:"PER-KM" help:"Vehicles on each kilometre of the built-in road, all lanes together."`
 }
 
 // String names the source for a heading.
@@ -41,6 +42,10 @@ func (s Spec) Check() error {
 		return errors.New("give --trace or --sumo, not both")
 	case builtIn && s.Trace+s.SUMO != "":
 		return errors.New("--road, --road-length and --density shape the built-in traffic: leave them out with --trace or --sumo")
+	case s.Begin < 0:
+		return fmt.Errorf("--begin is %v: give 0s or more", s.Begin)
+	case s.Begin > 0 && s.Trace+s.SUMO == "":
+		return errors.New("--begin is a time of recorded traffic: give it with --trace or --sumo")
 	case s.Coordinates != Detect && s.Trace == "":
 		return errors.New("--coordinates describes a file: give it with --trace")
 	}
@@ -56,9 +61,12 @@ func (s Spec) Open(ctx context.Context, seed uint64, duration time.Duration) (So
 	}
 	switch {
 	case s.Trace != "":
+		if duration > 0 {
+			duration += s.Begin
+		}
 		return OpenTrace(s.Trace, s.Coordinates, duration)
 	case s.SUMO != "":
-		return startSUMO(ctx, s.SUMO)
+		return startSUMO(ctx, s.SUMO, s.Begin)
 	}
 	scene, err := s.scene()
 	return scene.Play(seed, cmp.Or(duration, sceneLength)), err

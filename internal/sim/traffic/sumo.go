@@ -23,16 +23,10 @@ type sumo struct {
 	socket net.Conn
 	stop   context.CancelFunc
 	exited chan struct{}
-	stderr tail // not to be read until exited is closed
+	stderr sumoLog // not to be read until exited is closed
 }
 
-type tail []byte
-
-func (t *tail) Write(p []byte) (int, error) {
-	*t = append(*t, p...)
-	*t = (*t)[max(0, len(*t)-stderrBytes):]
-	return len(p), nil
-}
+func (s *sumo) warnings() []string { return s.stderr.warnings() }
 
 func findSUMO() (string, error) {
 	program, err := exec.LookPath("sumo")
@@ -53,9 +47,26 @@ func freePort() (int, error) {
 	return int(l.Addr().(*net.TCPAddr).AddrPort().Port()), l.Close()
 }
 
-func startSUMO(ctx context.Context, config string) (Source, error) {
-	if _, err := os.Stat(config); err != nil {
-		return nil, fmt.Errorf("cannot read the SUMO configuration: %w", err)
+// sumoOptions override the user's configuration. SUMO's outputs go to the folder scratch.
+func sumoOptions(port int, scratch string) []string {
+	return []string{
+		"--remote-port", strconv.Itoa(port), "--num-clients", "1", "--no-step-log", "--no-warnings=false",
+		// Every MAC of a comparison must meet the same traffic.
+		"--random=false",
+		// SUMO puts the prefix between an output's folder and its name, so it must climb to the
+		// root first. That also catches the outputs that other files name, such as a detector's.
+		"--output-prefix", strings.Repeat("../", maxPathDepth) + scratch + "/",
+		// Saving states in turn may delete earlier ones.
+		"--save-state.period=-1",
+		// With validation on, a SUMO that lacks its schemas asks the web for them.
+		"--xml-validation", "never", "--xml-validation.net", "never", "--xml-validation.routes", "never",
+	}
+}
+
+// startSUMO returns a source whose first step is at begin, or at SUMO's own if that is later.
+func startSUMO(ctx context.Context, config string, begin time.Duration) (Source, error) {
+	if err := checkConfiguration(config); err != nil {
+		return nil, err
 	}
 	program, err := findSUMO()
 	if err != nil {
@@ -65,19 +76,26 @@ func startSUMO(ctx context.Context, config string) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	temporary, err := filepath.Abs(os.TempDir())
+	if err != nil {
+		return nil, err
+	}
+	scratch, err := os.MkdirTemp(temporary, "cpssim-sumo-")
+	if err != nil {
+		return nil, fmt.Errorf("no folder for SUMO's outputs: set TMPDIR to one that can be written: %w", err)
+	}
 	s := &sumo{config: config, exited: make(chan struct{})}
 	ctx, s.stop = context.WithCancel(ctx)
-	// With validation on, a SUMO that lacks its schemas asks the web for them.
-	cmd := exec.CommandContext(ctx, program, "--configuration-file="+config,
-		"--remote-port", strconv.Itoa(port), "--num-clients", "1", "--no-step-log", "--no-warnings",
-		"--xml-validation", "never", "--xml-validation.net", "never", "--xml-validation.routes", "never")
+	cmd := exec.CommandContext(ctx, program, append(sumoOptions(port, scratch), "--configuration-file="+config)...)
+	cmd.Env = append(os.Environ(), "LANGUAGE=en") // its messages are known by their first word
 	cmd.Stderr, cmd.WaitDelay = &s.stderr, time.Second
 	if err := cmd.Start(); err != nil {
 		s.stop()
-		return nil, fmt.Errorf("cannot start SUMO: %w", err)
+		return nil, errors.Join(fmt.Errorf("cannot start SUMO: %w", err), os.Remove(scratch))
 	}
 	go func() {
-		_ = cmd.Wait() // its standard error says more than its status
+		_ = cmd.Wait()            // its standard error says more than its status
+		_ = os.RemoveAll(scratch) // it is a temporary folder
 		close(s.exited)
 	}()
 	if err := s.dial(ctx, port); err != nil {
@@ -86,6 +104,7 @@ func startSUMO(ctx context.Context, config string) (Source, error) {
 	if s.traciClient, err = newTraCIClient(s.socket); err != nil {
 		return nil, s.fail(err)
 	}
+	s.skipTo(begin)
 	return s, nil
 }
 
@@ -120,7 +139,7 @@ func (s *sumo) Next() (Step, error) {
 // fail ends SUMO, and returns the error in SUMO's own words if it has any.
 func (s *sumo) fail(err error) error {
 	_ = s.Close() // the first error is the cause
-	if _, words, found := strings.Cut(string(s.stderr), "Error: "); found {
+	if _, words, found := strings.Cut(string(s.stderr.tail), "Error: "); found {
 		return fmt.Errorf("%s: SUMO says: %s", s.config, textfile.Printable(strings.Join(strings.Fields(words), " ")))
 	}
 	return fmt.Errorf("%s: %w", s.config, err)

@@ -8,18 +8,20 @@ import (
 	"time"
 )
 
-// A trace is a Source that reads floating-car data.
+// A trace is a Source that reads a file.
 type trace struct {
 	io.Closer
-	parser *fcdParser
+	parser parser
+	// now is the time of the last step returned.
+	now    time.Duration
 	units  Coordinates
 	ahead  []rawStep
 	plane  *plane
 	length time.Duration
 }
 
-// OpenTrace opens a SUMO floating-car file, plain or gzipped. It first reads
-// the file through, so that a fault is refused before a run and not after it.
+// OpenTrace opens SUMO's floating-car XML or CSV, or ns-2 mobility, plain or gzipped. It first
+// reads the file through, so that a fault is refused before a run and not after it.
 // Of a large file it checks only as much as the run will need, if that is not
 // zero; a pipe is checked as it is read. Errors name the file and the line.
 func OpenTrace(path string, units Coordinates, need time.Duration) (Source, error) {
@@ -80,11 +82,11 @@ func readTrace(name string, r io.Reader, units Coordinates) (*trace, error) {
 	if units != Detect && units != Cartesian && units != LonLat {
 		return nil, fmt.Errorf("there are no coordinates %q: choose %q or %q", units, Cartesian, LonLat)
 	}
-	text, err := decode(r)
+	p, err := newParser(name, r)
 	if err != nil {
 		return nil, fmt.Errorf("%s:1: %w", name, err)
 	}
-	t := &trace{parser: newFCDParser(name, text), units: units}
+	t := &trace{parser: p, units: units}
 	if units == Detect {
 		err = t.detect()
 	}
@@ -93,6 +95,7 @@ func readTrace(name string, r io.Reader, units Coordinates) (*trace, error) {
 
 func (t *trace) detect() error {
 	var d unitDetector
+	b := t.parser.builder()
 	vehicles, firstLine := 0, 0
 	for busy := 0; t.units == Detect && len(t.ahead) < lookaheadSteps && (busy < 2 || vehicles < lookaheadVehicles); {
 		step, err := t.parser.next()
@@ -111,32 +114,42 @@ func (t *trace) detect() error {
 		d.observe(step.Step)
 		t.units = d.proven()
 	}
-	if t.units == Detect && (vehicles > 0 || t.parser.marked != Detect) {
-		t.units = d.likely(t.parser.marked, t.parser.decimals)
+	if t.units == Detect && (vehicles > 0 || b.marked != Detect) {
+		t.units = d.likely(b.marked, b.decimals)
 	}
 	if t.units == Detect {
-		return t.parser.at(max(firstLine, 1), errors.New("x and y could be metres or degrees: give --coordinates metres or --coordinates lonlat"))
+		return b.at(max(firstLine, 1), errors.New("x and y could be metres or degrees: give --coordinates metres or --coordinates lonlat"))
 	}
 	return nil
 }
 
 func (t *trace) Length() time.Duration { return t.length }
 
+func (t *trace) origin() time.Duration { return t.parser.builder().first }
+
+func (t *trace) warnings() []string { return t.parser.builder().warnings }
+
 func (t *trace) Next() (Step, error) {
-	var step rawStep
-	var err error
-	if len(t.ahead) > 0 {
-		step, t.ahead = t.ahead[0], t.ahead[1:]
-	} else if step, err = t.parser.next(); err != nil {
-		return Step{}, err
+	if len(t.ahead) == 0 {
+		step, err := t.parser.next()
+		if err != nil {
+			return Step{}, err
+		}
+		t.ahead = append(t.ahead, step)
 	}
+	step := t.ahead[0]
+	if step.Time-t.now > MaxStep { // the file leaves out an empty road
+		t.now += MaxStep
+		return Step{Time: t.now}, nil
+	}
+	t.now, t.ahead = step.Time, t.ahead[1:]
 	if t.units == LonLat {
 		for i := range step.Vehicles {
 			if t.plane == nil {
 				t.plane = planeAt(step.Vehicles[i])
 			}
 			if err := t.plane.project(&step.Vehicles[i]); err != nil {
-				return Step{}, t.parser.at(step.lines[i], err)
+				return Step{}, t.parser.builder().at(step.lines[i], err)
 			}
 		}
 	}

@@ -130,7 +130,7 @@ func TestBadTracesAreRefusedWithFileAndLine(t *testing.T) {
 	packed := zipped(good)
 	for _, c := range []struct{ content, want string }{
 		{"", ":1: the file is empty"},
-		{"time,id,x,y\n0,a,1,2\n", ":1: this is not XML"},
+		{"when,who,east,north\n0,a,1,2\n", ":1: this is not XML"},
 		{"\x89PNG\r\n\x1a\n\x00\x00", "this is not XML"},
 		{"<?xml version=\"1.0\"?>\n<net/>", ":2: this is <net>"},
 		{"<configuration/>", ":1: this is a SUMO configuration"},

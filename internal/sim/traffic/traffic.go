@@ -1,5 +1,5 @@
-// Package traffic owns the positions of the simulator's vehicles: SUMO floating-car
-// files, a live SUMO over TraCI, and roads of its own. Each is a stream of
+// Package traffic owns the positions of the simulator's vehicles: traces of SUMO and
+// ns-2, a live SUMO over TraCI, and roads of its own. Each is a stream of
 // steps in metres, between which the simulator interpolates.
 package traffic
 
@@ -55,11 +55,16 @@ func (r idSet) add(v Vehicle) error {
 		return fmt.Errorf("vehicle %q is twice in one step: give each vehicle its own id", v.ID)
 	case len(r) == MaxVehicles:
 		return errCrowded
-	case !(math.Abs(float64(v.X)) <= maxCoordinate && math.Abs(float64(v.Y)) <= maxCoordinate):
-		return fmt.Errorf("vehicle %q is at (%g, %g), past the limit of %g m from the origin", v.ID, v.X, v.Y, maxCoordinate)
 	}
 	r[v.ID] = struct{}{}
-	return nil
+	return checkPosition(v)
+}
+
+func checkPosition(v Vehicle) error {
+	if math.Abs(float64(v.X)) <= maxCoordinate && math.Abs(float64(v.Y)) <= maxCoordinate {
+		return nil
+	}
+	return fmt.Errorf("vehicle %q is at (%g, %g), past the limit of %g m from the origin", v.ID, v.X, v.Y, maxCoordinate)
 }
 
 // checkStep reports a step at now that cannot follow one at before.

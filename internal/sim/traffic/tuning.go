@@ -11,9 +11,13 @@ import (
 const (
 	// MaxVehicles is the most at one time: 70 times the city scenario.
 	MaxVehicles = 100_000
-	// MaxStep is the longest time between steps. Over more, a straight line says
-	// nothing of where a vehicle drove.
+	// MaxStep is the longest time between a vehicle's steps. Over more, a straight line says
+	// nothing of where it drove.
 	MaxStep = time.Minute
+	// maxEmpty is the longest time that a trace may leave out, with nobody on the road.
+	maxEmpty = 24 * time.Hour
+	// maxNS2Time and maxNS2Commands bound ns-2 mobility, which is held in memory.
+	maxNS2Time, maxNS2Commands = 7 * 24 * time.Hour, 10_000_000
 	// maxIDBytes bounds a vehicle's id.
 	maxIDBytes = 256
 	// maxCoordinate, in metres, admits any map projection of the Earth.
@@ -25,7 +29,7 @@ const (
 	maxSeconds = 4e9
 	// maxDepth bounds the nesting of XML elements. SUMO writes three or four levels.
 	maxDepth = 16
-	// maxTagBytes bounds one tag, comment or run of text, which the XML decoder holds whole.
+	// maxTagBytes bounds one tag, comment, run of text or row, which its decoder holds whole.
 	maxTagBytes = 1 << 20
 	// maxMessageBytes bounds a TraCI message. Derived: it holds the ids of MaxVehicles.
 	maxMessageBytes = 32 << 20
@@ -36,14 +40,32 @@ const (
 	// The most steps, and vehicles in all steps, that are read ahead to detect the
 	// units. Tuned: evidence against memory.
 	lookaheadSteps, lookaheadVehicles = 100_000, 20_000
-	// checkBytes is how much XML is checked even if the run needs less. Tuned: it
+	// checkBytes is how much text is checked even if the run needs less. Tuned: it
 	// finds faults early, for a few seconds' work.
 	checkBytes = 64 << 20
-	// topSpeed is more than any vehicle's, in m/s.
-	topSpeed = 200
+	// signatureBytes reaches the last signature, which is tar's.
+	signatureBytes = 262
+	// headBytes is how much text is looked at to tell the format, and titleLines how far
+	// down a table's header may stand.
+	headBytes, titleLines = 64 << 10, 200
+	// provingMetres is how much driving settles the units. Tuned: more than a standing vehicle creeps.
+	provingMetres = 5
+	// speedMisfit is the factor by which a move in metres may differ from its speeds. It admits km/h.
+	speedMisfit = 5
 	// coarseDecimals is a number of decimals too small for degrees. Derived: three
 	// give a position only to 100 m.
 	coarseDecimals = 3
+)
+
+// Telling a jump from a drive. Tuned: a jump that is missed makes false links, and a
+// drive that is taken for one restarts a node.
+const (
+	// topSpeed is the most that a vehicle drives unless its trace says more, in m/s: 360 km/h.
+	topSpeed = 100
+	// topAcceleration is the mean of hard speeding up and braking, in m/s².
+	topAcceleration = 5
+	// jumpSlack, in metres, admits a change of lane, and a junction that has no lanes inside.
+	jumpSlack = 50
 )
 
 // Running SUMO.
@@ -61,6 +83,10 @@ const (
 	dialInterval = 20 * time.Millisecond
 	// stderrBytes is how much of the end of SUMO's standard error is kept for a message.
 	stderrBytes = 2048
+	// maxWarningKinds is how many kinds of SUMO's warnings are shown.
+	maxWarningKinds = 20
+	// maxPathDepth is more folders than any output of SUMO lies below the root.
+	maxPathDepth = 64
 )
 
 // The built-in roads. Their numbers are chosen as plausible, and are not measured.
