@@ -57,11 +57,47 @@ func TestEveryFormatHasTheVisibleGrammar(t *testing.T) {
 
 func TestBashCompletes(t *testing.T) {
 	script, _ := generate(t, "--generate=bash")
-	const press = `COMP_WORDS=(cpssim "$@") COMP_CWORD=$#; _cpssim cpssim "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}"`
-	for line, want := range map[string]string{
+	bashOffers(t, script, map[string]string{
 		"": "run rest", "ru": "run", "--so": "--socket", "--socket ": "", "--socket x re": "rest",
 		"run --j": "--json", "run --mac ": "cps dcc", "run --mac = d": "dcc", "run ": "", "rest --": "--help --socket",
+		"--socket run re": "rest",
+	})
+}
+
+func TestSubcommandsCompleteOnlyUnderTheirParent(t *testing.T) {
+	var nested struct {
+		Run   struct{ Air bool } `cmd:""`
+		Sweep struct {
+			Run   struct{ Vary string } `cmd:"" default:"withargs"`
+			Merge struct{ From string } `cmd:""`
+		} `cmd:""`
+	}
+	script := func(shell string) string {
+		var out strings.Builder
+		parser := kong.Must(&nested, kong.Name("cpssim"), manual.Option(), kong.Writers(&out, &out), kong.Exit(func(int) {}))
+		_, _ = parser.Parse([]string{"--generate=" + shell}) // with no real exit, it goes on to miss a command
+		return out.String()
+	}
+	bashOffers(t, script("bash"), map[string]string{
+		"": "run sweep", "sweep ": "run merge", "sweep --va": "--vary", "sweep run --va": "--vary", "run --va": "",
+		"sweep run --a": "", "sweep merge --": "--help --from", "sweep --vary merge --va": "--vary",
+	})
+	for shell, words := range map[string][]string{
+		"zsh":  {"(run sweep)", "'--vary=[]: :_files' '1:command:(run merge)'"},
+		"fish": {"_at /sweep' -f -a merge", "_at /sweep' -l vary", "_at /sweep/run' -l vary"},
 	} {
+		for _, word := range words {
+			if text := script(shell); !strings.Contains(text, word) {
+				t.Errorf("%s lacks %q:\n%s", shell, word, text)
+			}
+		}
+	}
+}
+
+func bashOffers(t *testing.T, script string, offers map[string]string) {
+	t.Helper()
+	const press = `COMP_WORDS=(cpssim "$@") COMP_CWORD=$#; _cpssim cpssim "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}"`
+	for line, want := range offers {
 		got, err := exec.Command("bash", append([]string{"-c", script + press, "bash"}, strings.Split(line, " ")...)...).CombinedOutput()
 		if err != nil || string(got) != want {
 			t.Errorf("after %q bash offers %q (%v), want %q", line, got, err, want)
