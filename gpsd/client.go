@@ -119,7 +119,7 @@ func (c *Client) watchConnection(ctx context.Context, m *merger) error {
 	for send(watch); ; {
 		var overdue <-chan time.Time
 		if m.waiting {
-			overdue = time.After(mergeWait - time.Since(m.last.Arrival))
+			overdue = time.After(m.patience() - time.Since(m.last.Arrival))
 		}
 		select {
 		case r, open := <-reports:

@@ -3,7 +3,7 @@ package gpsd
 import "time"
 
 // A merger makes one fix of all the reports of a measurement. It yields a fix
-// as soon as that is complete, the next begins, or it has waited for mergeWait.
+// as soon as that is complete, the next begins, or its patience ends.
 type merger struct {
 	pinned string
 	yield  func(Fix)
@@ -15,6 +15,20 @@ type merger struct {
 	newest time.Time
 	// early is a report that came ahead of its measurement's position.
 	early Fix
+	// previous is the measurement before the last, with all of its reports.
+	previous Fix
+	// lateMarks is what was said of the last measurement's quality after it was yielded.
+	// It is applied to the next, or a receiver that always says it late would never be heard.
+	lateMarks Fix
+}
+
+// patience is how long the last measurement waits for its missing fields. It
+// hardly waits for those that the one before never got, such as the track at rest.
+func (m *merger) patience() time.Duration {
+	if !m.previous.Arrival.IsZero() && m.last.hasAllOf(&m.previous) {
+		return briefWait
+	}
+	return mergeWait
 }
 
 // follows says whether a receiver's reports count. With none pinned, we keep
@@ -29,6 +43,9 @@ func (m *merger) follows(device string, now time.Time) bool {
 func (m *merger) take(f Fix, isFix bool) {
 	switch {
 	case m.belongs(&f, isFix):
+		if !m.waiting {
+			m.lateMarks.mark(&Fix{Error: f.Error, DeadReckoned: f.DeadReckoned && !m.last.DeadReckoned, Simulated: f.Simulated && !m.last.Simulated})
+		}
 		m.last.fill(&f)
 		if m.last.Time.IsZero() && !f.Time.IsZero() {
 			m.last.Time, m.newest = f.Time, f.Time
@@ -47,7 +64,10 @@ func (m *merger) take(f Fix, isFix bool) {
 				f.fill(&m.early)
 			}
 		}
-		m.last, m.waiting = f, true
+		if f.Device != m.last.Device {
+			m.lateMarks = Fix{}
+		}
+		m.previous, m.last, m.waiting = m.last, f, true
 	}
 	if m.last.complete() {
 		m.flush()
@@ -76,6 +96,9 @@ func (m *merger) late(f *Fix) bool {
 func (m *merger) flush() {
 	if m.waiting {
 		m.waiting = false
-		m.yield(m.last)
+		f := m.last
+		f.mark(&m.lateMarks)
+		m.lateMarks = Fix{}
+		m.yield(f)
 	}
 }

@@ -127,3 +127,41 @@ func FuzzStream(f *testing.F) {
 		}
 	})
 }
+
+func TestFixesCarryTheirQuality(t *testing.T) {
+	const whole = `"lat":1,"lon":2,"speed":0,"track":0`
+	for _, c := range []struct{ stream, want string }{
+		{tpv(0, whole+`,"status":5`) + tpv(0, whole+`,"status":5`) + tpv(1, whole), "true false 0;false false 0;"},
+		{tpv(0, whole+`,"status":8,"eph":12.5`), "false true 12.5;"},
+		{tpv(0, whole+`,"status":6,"epx":3,"epy":4`), "false false 5;"},
+		{tpv(0, `"lat":1,"lon":2`) + tpv(0, whole+`,"status":5,"eph":300`), "true false 300;"},
+		{
+			tpv(0, whole) + tpv(0, `"status":5,"eph":300`) + tpv(1, whole) + tpv(1, `"status":5`) + tpv(2, whole) + tpv(3, whole),
+			"false false 0;true false 300;true false 0;false false 0;",
+		},
+	} {
+		got := ""
+		for _, f := range fixesOf(strings.NewReader(c.stream), "", 0) {
+			got += fmt.Sprint(f.DeadReckoned, f.Simulated, f.Error) + ";"
+		}
+		if got != c.want {
+			t.Errorf("%sgives %s, want %s", c.stream, got, c.want)
+		}
+	}
+}
+
+func TestASlowReceiverAtRestIsNeitherHeldUpNorQuiet(t *testing.T) {
+	client, m := NewClient(Config{}), merger{yield: func(Fix) {}}
+	client.seen.connected = true
+	for i, c := range []struct {
+		fields string
+		want   time.Duration
+	}{{`,"speed":0`, mergeWait}, {`,"speed":0`, briefWait}, {`,"speed":1,"track":9`, briefWait}, {`,"speed":1`, mergeWait}} {
+		arrival := noon.Add(time.Duration(i)*time.Second + 300*time.Millisecond)
+		_ = readReports(strings.NewReader(tpv(float64(i), `"lat":1,"lon":2`+c.fields)), func(r report) { client.take(&m, &r, arrival) })
+		client.seen.fixAt = arrival
+		if got, state := m.patience(), client.seen.state(Config{}, arrival.Add(2*time.Second)); got != c.want || state.Condition != Fixed {
+			t.Errorf("fix %d waits for %v, want %v; if the next is lost the state is %s", i, got, c.want, state.Condition)
+		}
+	}
+}

@@ -18,12 +18,16 @@ type report struct {
 	Device string `json:"device"`
 
 	// TPV
-	Mode  number `json:"mode"`
-	Time  stamp  `json:"time"`
-	Lat   number `json:"lat"`
-	Lon   number `json:"lon"`
-	Speed number `json:"speed"`
-	Track number `json:"track"`
+	Mode   number `json:"mode"`
+	Time   stamp  `json:"time"`
+	Lat    number `json:"lat"`
+	Lon    number `json:"lon"`
+	Speed  number `json:"speed"`
+	Track  number `json:"track"`
+	Status number `json:"status"`
+	EPH    number `json:"eph"`
+	EPX    number `json:"epx"`
+	EPY    number `json:"epy"`
 
 	// DEVICE. When the receiver goes, "activated" is the number 0.
 	Path      string `json:"path"`
@@ -34,6 +38,9 @@ type report struct {
 		Path string `json:"path"`
 	} `json:"devices"`
 }
+
+// Values of a TPV's status, from gpsd's gps.h. Its 6, satellites aided by dead reckoning, is a good fix.
+const statusDeadReckoned, statusSimulated = 5, 8
 
 // A number is absent unless the report has a finite one. A *float64 would not
 // do: the decoder leaves it pointing at zero when the value has another type.
@@ -72,6 +79,12 @@ func (r *report) measurement(arrival time.Time) (f Fix, isFix bool) {
 	}
 	if r.Track.within(-360, 360) {
 		f.Track, f.HasTrack = unit.Degrees(r.Track.value), true
+	}
+	f.DeadReckoned, f.Simulated = r.Status.within(statusDeadReckoned, statusDeadReckoned), r.Status.within(statusSimulated, statusSimulated)
+	if r.EPH.within(0, math.MaxFloat32) {
+		f.Error = unit.Metres(r.EPH.value)
+	} else if r.EPX.within(0, math.MaxFloat32) && r.EPY.within(0, math.MaxFloat32) {
+		f.Error = unit.Metres(math.Hypot(r.EPX.value, r.EPY.value))
 	}
 	f.Lat, f.Lon = unit.Degrees(r.Lat.value), unit.Degrees(r.Lon.value)
 	return f, r.Lat.within(-90, 90) && r.Lon.within(-180, 180)

@@ -14,6 +14,9 @@ const (
 	// mergeWait is how long a measurement waits for its missing fields. At 4800 baud
 	// the sentences of one measurement take most of a second.
 	mergeWait = 900 * time.Millisecond
+	// briefWait is how long it waits for fields that are not expected. Tuned: it
+	// covers reports that gpsd sends together, and adds to the age of each such fix.
+	briefWait = 20 * time.Millisecond
 	// maxDisorder is the most that a report can be behind and count as late, and
 	// not as a reset of the receiver's time. Reports were seen up to a second late.
 	maxDisorder = 3 * time.Second

@@ -231,6 +231,16 @@ func credential(t *testing.T) {
 	sh(t, `umask 077; mkdir -p /etc/credstore; head -c 32 /dev/urandom | base64 >/etc/credstore/cpsd.key
 		systemctl restart cpsd; systemctl reload cpsd`)
 	await(t, journal, "reloaded.* keys=1")
+
+	// Without the credential, as under systemd 249, and with a store that only root may enter.
+	const dropIn = "/run/systemd/system/cpsd.service.d"
+	sh(t, `chmod 700 /etc/credstore; mkdir -p `+dropIn+`; printf '[Service]\nLoadCredential=\n' >`+dropIn+`/old.conf
+		systemctl daemon-reload; systemctl restart cpsd`)
+	await(t, journal, "started.* keys=1")
+	sh(t, `echo ExecStartPre= >>`+dropIn+`/old.conf; chmod 755 /etc/credstore; systemctl daemon-reload`)
+	fails(t, "systemctl restart cpsd")
+	await(t, journal, "does not run without this key")
+	sh(t, "rm -r "+dropIn+"; systemctl daemon-reload; systemctl restart cpsd")
 }
 
 func purge(t *testing.T) {

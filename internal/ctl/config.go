@@ -20,7 +20,7 @@ func (c *checkConfigCommand) Run(in *invocation) error {
 	}
 	// An unreadable key file is only a warning: most users are not meant to read it.
 	if _, err := cfg.Keys(); errors.Is(err, fs.ErrPermission) {
-		in.printError(fmt.Errorf("the keys were not checked, since this user cannot read %s", cfg.Security.KeyFile))
+		in.printError(fmt.Errorf("the keys were not checked, since this user cannot read them (%w)", err))
 	} else if err != nil {
 		return err
 	}

@@ -78,12 +78,15 @@ func (c *gpsCommand) Run(ctx context.Context, in *invocation) error {
 
 func writeFixJSON(out io.Writer, f *gpsd.Fix) error {
 	line := struct {
-		Time  time.Time             `json:"time,omitzero"`
-		Lat   unit.Degrees          `json:"lat"`
-		Lon   unit.Degrees          `json:"lon"`
-		Speed *unit.MetresPerSecond `json:"speed,omitempty"`
-		Track *unit.Degrees         `json:"track,omitempty"`
-	}{Time: f.Time, Lat: f.Lat, Lon: f.Lon}
+		Time         time.Time             `json:"time,omitzero"`
+		Lat          unit.Degrees          `json:"lat"`
+		Lon          unit.Degrees          `json:"lon"`
+		Speed        *unit.MetresPerSecond `json:"speed,omitempty"`
+		Track        *unit.Degrees         `json:"track,omitempty"`
+		Error        unit.Metres           `json:"error_m,omitempty"`
+		DeadReckoned bool                  `json:"dead_reckoned,omitempty"`
+		Simulated    bool                  `json:"simulated,omitempty"`
+	}{Time: f.Time, Lat: f.Lat, Lon: f.Lon, Error: f.Error, DeadReckoned: f.DeadReckoned, Simulated: f.Simulated}
 	if f.HasSpeed {
 		line.Speed = &f.Speed
 	}
@@ -104,7 +107,17 @@ func writeFix(out io.Writer, f *gpsd.Fix) error {
 	if f.HasTrack {
 		track = fmt.Sprintf("%.0f°", f.Track)
 	}
+	quality := ""
+	if f.Error > 0 {
+		quality = fmt.Sprintf("  ±%.0f m", f.Error)
+	}
+	if f.DeadReckoned {
+		quality += "  dead reckoning"
+	}
+	if f.Simulated {
+		quality += "  simulated"
+	}
 	p := &page{}
-	p.line("%-24s  %11.7f  %12.7f  %9s  %4s  %s", when, f.Lat, f.Lon, speed, track, f.Device)
+	p.line("%-24s  %11.7f  %12.7f  %9s  %4s  %s%s", when, f.Lat, f.Lon, speed, track, f.Device, quality)
 	return p.writeTo(out)
 }

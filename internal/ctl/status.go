@@ -114,8 +114,11 @@ func (p *page) counts(s *control.Status) {
 	}
 	p.item("Beacons", "%d sent, %d missed; %s", b.Sent, b.Missed, authentication)
 	p.item("", "%d heard, %s", b.Heard, byReason(b.Rejected, "rejected"))
-	p.item("Lateness", "%s; %s skipped, %s escaped", meanAndP99(s.Lateness), format.Count(f.SlotsSkipped, "slot"), format.Count(f.Escaped, "frame"))
-	p.item("Queue delay", "%s", meanAndP99(s.QueueDelay))
+	p.item("Lateness", "%s; %s skipped, %s escaped", format.Spread(s.Lateness), format.Count(f.SlotsSkipped, "slot"), format.Count(f.Escaped, "frame"))
+	p.item("Queue delay", "%s", format.QueueDelay(s))
+	if s.RecentQueueDelay != nil && s.QueueDelay.Count > 0 {
+		p.item("", "%s since the start", format.Spread(s.QueueDelay))
+	}
 	p.item("Daemon", "cpsd %s, up %s", s.Version, format.Duration(s.Uptime))
 }
 
@@ -132,11 +135,4 @@ func byReason[R ~string](counts map[R]uint64, outcome string) string {
 		return "0 " + outcome
 	}
 	return fmt.Sprintf("%d %s (%s)", total, outcome, strings.Join(parts, ", "))
-}
-
-func meanAndP99(h control.Histogram) string {
-	if h.Count == 0 {
-		return "not measured yet"
-	}
-	return fmt.Sprintf("mean %s, 99%% within %s", format.Duration(h.Sum/control.Seconds(h.Count)), format.Duration(h.Bound(0.99)))
 }

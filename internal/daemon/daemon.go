@@ -69,6 +69,7 @@ type daemon struct {
 	planner      plan.Planner
 	fixes        receive.Fixes
 	standing     standing.Standing
+	waits        report.Recent
 }
 
 // load makes a daemon from its configuration, and touches nothing else.

@@ -13,7 +13,9 @@ func (d *daemon) Status() control.Status {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	radio := d.radios.data().State()
-	s := report.Status(&d.cfg, radio, d.counts())
+	counts := d.counts()
+	s := report.Status(&d.cfg, radio, counts)
+	s.RecentQueueDelay = new(d.waits.Of(counts.Gate.Delay))
 	s.Time, s.Uptime, s.Clock.RealTime = time.Now(), control.SecondsOf(time.Since(d.started)), d.gate.RealTime() == nil
 	if radio.Address != [6]byte{} {
 		s.Radio.Address = d.core.Address.String()

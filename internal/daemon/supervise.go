@@ -75,6 +75,7 @@ func (d *daemon) maintain() error {
 // review gives the standing the facts, and the planner its orders. The caller
 // holds the lock, as for all that follow.
 func (d *daemon) review(now time.Time) {
+	d.waits.Record(now, d.gate.Counts().Delay)
 	facts := d.facts(now)
 	if d.standing.MustRestart(facts) {
 		_ = d.restartCore(d.core.Address) // the same settings have made a node before
@@ -87,7 +88,8 @@ func (d *daemon) facts(now time.Time) *standing.Facts {
 	counts := d.counts()
 	f := &standing.Facts{
 		Now: now, Config: &d.cfg, Clock: d.clock, Core: d.core.Status(), Frames: counts.Frames(), Beacons: counts.Beacons(),
-		GPS: gpsd.State{Condition: gpsd.Fixed}, DateError: d.fixes.DateError, Stalled: d.planner.Stalled(now), RealTime: d.gate.RealTime(),
+		GPS: gpsd.State{Condition: gpsd.Fixed}, DateError: d.fixes.DateError, Flaw: d.fixes.Flaw,
+		Stalled: d.planner.Stalled(now), RealTime: d.gate.RealTime(),
 	}
 	f.Kernel, f.KernelErr = d.host.kernelClock()
 	if d.gps != nil {

@@ -66,7 +66,7 @@ func (d *daemon) takeFrame(r *radio, f ocb.Frame) {
 func (d *daemon) takeFix(fix gpsd.Fix) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if dated, ok := d.fixes.Date(fix, d.clock); ok {
+	if dated, ok := d.fixes.Take(fix, &d.cfg, d.clock); ok {
 		d.core.Locate(dated)
 	}
 }

@@ -32,6 +32,26 @@ func Duration(s control.Seconds) string {
 	return s.Duration().Round(time.Second).String()
 }
 
+// Spread sums up a histogram.
+func Spread(h control.Histogram) string {
+	if h.Count == 0 {
+		return "not measured yet"
+	}
+	return fmt.Sprintf("mean %s, 99%% within %s", Duration(h.Sum/control.Seconds(h.Count)), Duration(h.Bound(0.99)))
+}
+
+// QueueDelay says how long the frames that were sent lately had waited.
+func QueueDelay(s *control.Status) string {
+	lately := " in the last " + Duration(control.SecondsOf(control.RecentSpan))
+	switch {
+	case s.RecentQueueDelay == nil || s.QueueDelay.Count == 0:
+		return Spread(s.QueueDelay)
+	case s.RecentQueueDelay.Count == 0:
+		return "no frame was sent" + lately
+	}
+	return Spread(*s.RecentQueueDelay) + lately
+}
+
 // Metres returns a distance to the metre.
 func Metres(m unit.Metres) string { return fmt.Sprintf("%.0f m", m) }
 

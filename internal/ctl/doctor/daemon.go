@@ -76,6 +76,9 @@ func (c *checker) daemonFindings(statusErr error, others []Finding) []Finding {
 		}
 		findings = append(findings, f)
 	}
+	if c.keys > 0 && s.Beacons.Keys == 0 {
+		findings = append(findings, Finding{Fail, check, "this node has a shared key, and cpsd runs without it", `run "systemctl restart cpsd"`})
+	}
 	if stale := c.staleKeys(); stale != nil {
 		findings = append(findings, Finding{Warn, check, "it runs with other values than the file's for " + strings.Join(stale, ", "), `run "systemctl restart cpsd"`})
 	}

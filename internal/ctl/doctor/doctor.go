@@ -39,6 +39,8 @@ type checker struct {
 	cfg config.Config
 	// configured says that cfg is from a file, not from the defaults or the daemon's status.
 	configured bool
+	// keys counts the shared keys that this user can read.
+	keys int
 	// daemon is nil if none answers.
 	daemon *control.Status
 }
@@ -48,7 +50,7 @@ func Examine(ctx context.Context, file, socket string) []Finding {
 	var c checker
 	findings := c.readConfig(file)
 	statusErr := c.fetchStatus(ctx, cmp.Or(socket, c.cfg.Control.Socket))
-	findings = slices.Concat(findings, c.radios(), []Finding{c.privileges()}, c.position(ctx), []Finding{c.clock(), c.wakes()}, c.neighbors())
+	findings = slices.Concat(findings, c.radios(), []Finding{c.privileges()}, c.position(ctx), []Finding{c.clock(ctx), c.wakes()}, c.neighbors())
 	return append(findings, c.daemonFindings(statusErr, findings)...)
 }
 
@@ -57,7 +59,9 @@ func (c *checker) readConfig(named string) []Finding {
 	cfg, err := config.Load(path)
 	if err == nil {
 		c.cfg, c.configured = cfg, true
-		if _, err = cfg.Keys(); errors.Is(err, fs.ErrPermission) {
+		var keys [][]byte
+		keys, err = cfg.Keys()
+		if c.keys = len(keys); errors.Is(err, fs.ErrPermission) {
 			return []Finding{{Warn, "config", path + " is valid, but this user cannot read its key file", "run doctor with sudo to check that too"}}
 		} else if err == nil {
 			return []Finding{{OK, "config", path + " is valid", ""}}

@@ -44,27 +44,6 @@ func (c *checker) privileges() Finding {
 	return Finding{OK, check, "this user has CAP_NET_ADMIN and CAP_NET_RAW", ""}
 }
 
-func (c *checker) clock() Finding {
-	const (
-		check = "clock"
-		cure  = `keep it with chrony, from the receiver's PPS or by PTP or NTP on a wired LAN, and see "chronyc tracking"; where all nodes share one clock, set clock.trust`
-	)
-	kernel, err := tdma.ReadKernelClock()
-	limit := format.Duration(control.SecondsOf(c.cfg.Clock.MaxError))
-	estimate := format.Duration(control.SecondsOf(kernel.Error))
-	switch {
-	case c.cfg.Clock.Trust:
-		return Finding{OK, check, "it is not checked, since clock.trust is set", ""}
-	case err != nil:
-		return Finding{Warn, check, "cannot ask the kernel how good it is: " + err.Error(), "run doctor where adjtimex is allowed"}
-	case kernel.Abandoned:
-		return c.scheduleFault(check, "no program keeps the system clock, or it has just been set", cure)
-	case kernel.Error > c.cfg.Clock.MaxError:
-		return c.scheduleFault(check, fmt.Sprintf("it may be %s off, and clock.max_error is %s", estimate, limit), cure)
-	}
-	return Finding{OK, check, fmt.Sprintf("its estimated error is %s, and %s is allowed", estimate, limit), ""}
-}
-
 func (c *checker) wakes() Finding {
 	timing := c.cfg.Timing()
 	guard := tdma.Guard

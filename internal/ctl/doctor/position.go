@@ -8,6 +8,7 @@ import (
 	"cpsd/gpsd"
 	"cpsd/internal/cli/format"
 	"cpsd/internal/daemon/control"
+	"cpsd/internal/daemon/receive"
 )
 
 const orFixedPosition = "; a node that stands still can set position.fixed instead"
@@ -52,7 +53,9 @@ func (c *checker) gradeFix(fix *gpsd.Fix) Finding {
 	lag := fix.Arrival.Sub(fix.Time)
 	weeks := lag.Round(rollover)
 	apart := "the receiver's time is " + format.Duration(control.SecondsOf(lag.Abs())) + " from the system's"
-	switch {
+	switch flaw := receive.FlawOf(fix, &c.cfg); {
+	case flaw != receive.Flaw{}:
+		return c.scheduleFault(check, flaw.Detail, flaw.Cure)
 	case fix.Time.IsZero() || lag.Abs() <= maxFixLag:
 		return Finding{OK, check, fmt.Sprintf("the receiver %q is at %.6f, %.6f", fix.Device, fix.Lat, fix.Lon), ""}
 	case weeks != 0 && (lag-weeks).Abs() < time.Minute:

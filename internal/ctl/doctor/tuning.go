@@ -14,6 +14,10 @@ const (
 	// rollover is the span of GPS's ten-bit week number: 19.6 years.
 	rollover = 1024 * 7 * 24 * time.Hour
 
+	// clockTimeout is how long an update of the clock is awaited, where one reading does not tell:
+	// just over the 16 s at which chrony polls a receiver. clockPoll is well under the kernel's second.
+	clockTimeout, clockPoll = 17 * time.Second, 250 * time.Millisecond
+
 	// minWakes is enough to show a share of one in a hundred. At trialSlot, the
 	// default slot, they take a second.
 	minWakes, trialSlot = 400, 2500 * time.Microsecond

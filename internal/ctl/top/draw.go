@@ -2,7 +2,9 @@ package top
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gdamore/tcell/v2"
 
@@ -15,6 +17,8 @@ const (
 	// In columns: the longest row of the links, and the narrowest map that is drawn.
 	linksWidth  = 57
 	minMapWidth = 21
+	// minLinkRows holds the heading, the worst link, and the count of the rest. The slots give way to it.
+	minLinkRows = 3
 )
 
 func draw(screen tcell.Screen, s *snapshot) {
@@ -29,12 +33,17 @@ func draw(screen tcell.Screen, s *snapshot) {
 	}
 	rest := all.below(drawState(all, &s.status) + 1)
 	if len(s.slots.Uses) > 0 {
-		rest = rest.below(drawSlots(rest, &s.slots, &s.status.Schedule) + 1)
+		rows := max(rest.height/4, 1)
+		if drawSlots(rest.unseen(), rows, s)+1+minLinkRows <= rest.height {
+			rest = rest.below(drawSlots(rest, rows, s) + 1)
+		}
 	}
 	if rest.width >= linksWidth+minMapWidth {
 		var mapPane pane
 		rest, mapPane = rest.split(linksWidth)
 		drawMap(mapPane, s)
+	} else if rest.width >= minMapWidth {
+		drawMap(rest.below(max(len(s.links.Links), 1)+2), s)
 	}
 	drawLinks(rest, s.links.Links)
 }
@@ -47,8 +56,7 @@ func drawState(p pane, s *control.Status) int {
 	} else if s.MAC == "csma" {
 		style = warning.Bold(true)
 	}
-	p.print(p.print(0, 0, heading, "cpsd "), 0, style, "%s", format.State(s))
-	y, notes := 1, s.Problems
+	y, notes := p.wrap(p.print(0, 0, heading, "cpsd "), 0, style, format.State(s)), s.Problems
 	if len(notes) > 0 {
 		y = p.paragraph(y, warning, notes[0].Detail)
 		if notes[0].Cure != "" {
@@ -62,9 +70,9 @@ func drawState(p pane, s *control.Status) int {
 	for _, n := range s.Frames.Dropped {
 		dropped += n
 	}
-	p.print(0, y, plain, "%s; %s known", format.Channel(&s.Radio), format.Count(s.Schedule.Known, "vehicle"))
-	p.print(0, y+1, plain, "frames: %d sent, %d queued, %d dropped, %d received", s.Frames.Sent, s.Frames.Queued, dropped, s.Frames.Received)
-	return y + 2
+	y = p.paragraph(y, plain, fmt.Sprintf("%s; %s known", format.Channel(&s.Radio), format.Count(s.Schedule.Known, "vehicle")))
+	y = p.paragraph(y, plain, fmt.Sprintf("frames: %d sent, %d queued, %d dropped, %d received", s.Frames.Sent, s.Frames.Queued, dropped, s.Frames.Received))
+	return p.paragraph(y, plain, "queue delay: "+format.QueueDelay(s))
 }
 
 func slotStyle(use cps.SlotUse) tcell.Style {
@@ -80,28 +88,34 @@ func slotStyle(use cps.SlotUse) tcell.Style {
 	}
 }
 
-// drawSlots gives each slot a cell, for as much of the cycle as a quarter of the
-// pane holds, and returns the number of rows that it took.
-func drawSlots(p pane, slots *control.Slots, schedule *control.Schedule) int {
+// drawSlots gives each slot a cell, for as much of the cycle as some rows hold,
+// and returns the number of rows that it took in all.
+func drawSlots(p pane, rows int, s *snapshot) int {
 	perRow := max(p.width/20*20, 1) // control slots then stand in columns
-	shown := slots.Uses[:min(len(slots.Uses), perRow*max(p.height/4, 1))]
-	x := p.print(0, 0, heading, "Slots")
-	p.print(x, 0, plain, "  %.1f a second held, %.1f wanted; %d of the cycle's %d shown", schedule.SlotsHeld, schedule.SlotsWanted, len(shown), len(slots.Uses))
+	uses, schedule := s.slots.Uses, &s.status.Schedule
+	shown := uses[:min(len(uses), perRow*rows)]
+	y := p.wrap(p.print(0, 0, heading, "Slots  "), 0, plain,
+		fmt.Sprintf("%.1f a second held, %.1f wanted; %d of %d shown", schedule.SlotsHeld, schedule.SlotsWanted, len(shown), len(uses)))
 	for i, use := range shown {
-		p.put(i%perRow, 1+i/perRow, slotStyle(use), format.Letter(use))
+		p.put(i%perRow, y+i/perRow, slotStyle(use), format.Letter(use))
 	}
-	y := 1 + (len(shown)+perRow-1)/perRow
-	x = 0
+	var entries []legendEntry
 	for _, m := range format.Marks() {
-		x = p.print(p.print(x, y, slotStyle(m.Use), "%c", m.Letter), y, faint, " %s  ", m.Meaning)
+		entries = append(entries, legendEntry{m.Letter, slotStyle(m.Use), m.Meaning})
 	}
-	return y + 1
+	return p.legend(y+(len(shown)+perRow-1)/perRow, entries)
 }
 
 // drawLinks lists the links, those below target first, since not all may fit.
 func drawLinks(p pane, links []control.Link) {
-	const row = "%-17s %6s %6s  %s"
-	p.print(0, 0, heading, row, "Links from", "Dist.", "Deliv.", "Verdict")
+	row := func(y int, style tcell.Style, from, distance, delivery, verdict string) {
+		if p.width < linksWidth {
+			p.print(0, y, style, "%-17s %6s  %s", from, delivery, strings.Replace(verdict, "too few frames to know", "unknown", 1))
+		} else {
+			p.print(0, y, style, "%-17s %6s %6s  %s", from, distance, delivery, verdict)
+		}
+	}
+	row(0, heading, "Links from", "Dist.", "Deliv.", "Verdict")
 	if len(links) == 0 {
 		p.print(0, 1, faint, "none")
 	}
@@ -114,6 +128,6 @@ func drawLinks(p pane, links []control.Link) {
 			return
 		}
 		ratio, _ := format.Delivery(&l)
-		p.print(0, i+1, verdictStyle(l.Verdict), row, l.From, format.Metres(l.Distance), ratio, format.Verdict(&l))
+		row(i+1, verdictStyle(l.Verdict), l.From, format.Metres(l.Distance), ratio, format.Verdict(&l))
 	}
 }

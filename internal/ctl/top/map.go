@@ -12,11 +12,15 @@ import (
 
 // drawMap shows the neighbours around the node, north up, at a scale that holds them all.
 func drawMap(p pane, s *snapshot) {
-	if p.height < 6 {
+	var entries []legendEntry
+	for _, m := range []mapMark{mapMarks[1], mapMarks[3], mapMarks[2], mapMarks[0], ownMark} {
+		entries = append(entries, legendEntry{m.letter, m.style, m.meaning})
+	}
+	// The border takes a cell on each side, and the node the one in the middle.
+	halfWidth, halfHeight := (p.width-3)/2, (p.height-3-p.unseen().legend(0, entries))/2
+	if halfHeight < 1 {
 		return
 	}
-	// The border takes a cell on each side, and the legend a row.
-	halfWidth, halfHeight := (p.width-3)/2, (p.height-4)/2
 	right, bottom := 2*halfWidth+2, 2*halfHeight+2
 	scale := mapScale(s, halfWidth, halfHeight)
 	drawBorder(p, right, bottom)
@@ -30,20 +34,26 @@ func drawMap(p pane, s *snapshot) {
 	for _, m := range mapMarks {
 		for _, n := range s.neighbors.Neighbors {
 			if verdicts[n.Address] == m.verdict {
-				x, y := math.Round(float64(n.East/scale)), math.Round(float64(n.North/scale/cellAspect))
-				p.put(1+halfWidth+int(x), 1+halfHeight-int(y), m.style, m.letter)
+				x, y := cellOf(&n, scale)
+				p.put(1+halfWidth+x, 1+halfHeight-y, m.style, m.letter)
 			}
 		}
 	}
 	p.put(1+halfWidth, 1+halfHeight, ownMark.style, ownMark.letter)
+	p.legend(bottom+1, entries)
+}
 
-	x := 0
-	for _, m := range []mapMark{mapMarks[1], mapMarks[3], mapMarks[2], mapMarks[0], ownMark} {
-		if x+2+len(m.meaning) > p.width {
-			break
-		}
-		x = p.print(p.print(x, bottom+1, m.style, "%c", m.letter), bottom+1, faint, " %s ", m.meaning)
+// cellOf returns a neighbour's columns east and rows north of the node. One that
+// would lie under the node's own mark takes the next cell on its side.
+func cellOf(n *control.Neighbor, scale unit.Metres) (east, north int) {
+	x, y := float64(n.East/scale), float64(n.North/scale/cellAspect)
+	switch east, north = int(math.Round(x)), int(math.Round(y)); {
+	case east != 0 || north != 0:
+		return east, north
+	case math.Abs(float64(n.North)) > math.Abs(float64(n.East)):
+		return 0, int(math.Copysign(1, y))
 	}
+	return int(math.Copysign(1, x)), 0
 }
 
 // cellAspect is a character's height over its width.

@@ -55,9 +55,11 @@ func (p pane) print(x, y int, style tcell.Style, format string, args ...any) int
 }
 
 // paragraph wraps text at the pane's edge, and returns the row after it.
-func (p pane) paragraph(y int, style tcell.Style, text string) int {
-	x := 0
-	for word := range strings.FieldsSeq(text) {
+func (p pane) paragraph(y int, style tcell.Style, text string) int { return p.wrap(0, y, style, text) }
+
+// wrap is paragraph for text that begins at a column.
+func (p pane) wrap(x, y int, style tcell.Style, text string) int {
+	for word := range strings.FieldsSeq(textfile.Printable(text)) {
 		if x > 0 && x+utf8.RuneCountInString(word) > p.width {
 			x, y = 2, y+1
 		}
@@ -65,6 +67,28 @@ func (p pane) paragraph(y int, style tcell.Style, text string) int {
 	}
 	return y + 1
 }
+
+// A legendEntry explains a letter.
+type legendEntry struct {
+	letter  rune
+	style   tcell.Style
+	meaning string
+}
+
+// legend writes entries on as many rows as they need, and returns the row after them.
+func (p pane) legend(y int, entries []legendEntry) int {
+	x := 0
+	for _, e := range entries {
+		if x > 0 && x+2+len(e.meaning) > p.width {
+			x, y = 0, y+1
+		}
+		x = p.print(p.print(x, y, e.style, "%c", e.letter), y, faint, " %s  ", e.meaning)
+	}
+	return y + 1
+}
+
+// unseen returns a pane of the same width that shows nothing, to count rows in.
+func (p pane) unseen() pane { return pane{width: p.width} }
 
 // below returns the part of the pane from a row down.
 func (p pane) below(y int) pane {

@@ -102,3 +102,55 @@ func TestAnySizeShowsTheStateAndTheWorstLink(t *testing.T) {
 		}
 	})
 }
+
+// shown returns the rows of the screen, joined by single spaces.
+func shown(t *testing.T, s *snapshot, width, height int) string {
+	screen := tcell.NewSimulationScreen("UTF-8")
+	if err := screen.Init(); err != nil {
+		t.Fatal(err)
+	}
+	defer screen.Fini()
+	screen.SetSize(width, height)
+	draw(screen, s)
+	screen.Show()
+	cells, _, _ := screen.GetContents()
+	var text strings.Builder
+	for i, c := range cells {
+		if text.Write(c.Bytes); i%width == width-1 {
+			text.WriteByte(' ')
+		}
+	}
+	return strings.Join(strings.Fields(text.String()), " ")
+}
+
+func TestANarrowScreenCutsNoLine(t *testing.T) {
+	sample := controltest.Sample()
+	s := &snapshot{status: sample.Status, neighbors: sample.Neighbors, links: sample.Links, slots: sample.Slots}
+	s.status.MAC, s.status.Frames.Sent, s.status.Frames.Received = "csma", 123_456_789, 9_876_543_210
+	for width := 40; width <= 80; width++ {
+		text := shown(t, s, width, 40)
+		for _, want := range []string{
+			"with no guarantee", "5 vehicles known", "9876543210 received", "mean 4.5 ms, 99% within 10 ms in the last 10 s",
+			"120 shown", ". free", "UNATTAINABLE", "@ us",
+		} {
+			if !strings.Contains(text, want) {
+				t.Fatalf("%d columns lack %q: %s", width, want, text)
+			}
+		}
+	}
+}
+
+func TestANearNeighbourIsNotHiddenByTheNode(t *testing.T) {
+	s := &snapshot{status: controltest.Sample().Status}
+	s.links.Links = []control.Link{{From: "near", Verdict: cps.Met}}
+	for _, c := range []struct {
+		at   control.Neighbor
+		want string
+	}{{control.Neighbor{}, `@\*`}, {control.Neighbor{East: -2}, `\*@`}, {control.Neighbor{North: 3}, `\* │ .*│ @`}} {
+		c.at.Address = "near"
+		s.neighbors.Neighbors = []control.Neighbor{c.at}
+		if text := shown(t, s, 80, 24); !regexp.MustCompile(c.want).MatchString(text) {
+			t.Errorf("%+v: %s", c.at, text)
+		}
+	}
+}

@@ -94,6 +94,9 @@ type Config struct {
 		Fixed        *cps.Position
 		GPSD, Device string
 		Coast        time.Duration
+		// A fix is used only within MaxError, and one so marked only if DeadReckoning or Simulated is set.
+		MaxError                 unit.Metres
+		DeadReckoning, Simulated bool
 	}
 	Clock struct {
 		Trust bool
@@ -130,6 +133,7 @@ func Default() Config {
 	c.TAP.Name = "cps0"
 	c.Queue.Length, c.Queue.MaxAge = 64, time.Second
 	c.Position.GPSD, c.Position.Coast = "127.0.0.1:2947", core.Coast
+	c.Position.MaxError = 75 // half the default range
 	c.Clock.MaxError, c.Clock.Tolerance = 100*time.Microsecond, core.ClockTolerance
 	c.Control.Socket = "/run/cpsd/control.sock"
 	c.Log.Level, c.Log.Format = slog.LevelInfo, LogText

@@ -22,6 +22,8 @@ type value = any
 type field interface {
 	// set stores a value. Its error says what to write instead.
 	set(v value) error
+	// guesses returns what a value that was refused may stand for. Not all need be valid.
+	guesses(typed string) []value
 	show() string
 	copyFrom(same field)
 }
@@ -30,7 +32,10 @@ type variable[T any] struct {
 	at     *T
 	parse  func(value) (T, error)
 	format func(T) string
+	guess  func(typed string) []value
 }
+
+func (f variable[T]) guesses(typed string) []value { return f.guess(typed) }
 
 func (f variable[T]) set(v value) error {
 	parsed, err := f.parse(v)
@@ -73,7 +78,7 @@ func numeric[T ~float64 | ~int](at *T, low, high T, units, kind string) field {
 			cure += ", with no quotes and no unit"
 		}
 		return 0, errors.New(cure)
-	}, formatFloat[T]}
+	}, formatFloat[T], func(typed string) []value { return guessNumber(typed, units) }}
 }
 
 func boolean(at *bool) field {
@@ -82,7 +87,7 @@ func boolean(at *bool) field {
 			return b, nil
 		}
 		return false, errors.New("give true or false, with no quotes")
-	}, strconv.FormatBool}
+	}, strconv.FormatBool, guessBoolean}
 }
 
 func text(at *string, check func(string) error) field {
@@ -95,11 +100,42 @@ func text(at *string, check func(string) error) field {
 			return "", errors.New("take out the characters that cannot be printed")
 		}
 		return s, check(s)
-	}, strconv.Quote}
+	}, strconv.Quote, func(typed string) []value { return []value{typed} }}
+}
+
+// address is a field for HOST:PORT. What a user leaves out is guessed from the example.
+func address(at *string, check func(string) error, example string) field {
+	f := text(at, check).(variable[string])
+	host, port, _ := strings.Cut(example, ":")
+	f.guess = func(typed string) []value {
+		typed = strings.TrimPrefix(strings.TrimPrefix(typed, "http://"), "tcp://")
+		if _, err := strconv.Atoi(typed); err == nil {
+			return []value{host + ":" + typed}
+		}
+		return []value{typed, typed + ":" + port}
+	}
+	return f
+}
+
+// frequency is a field for a channel's centre, or for zero where that is the lowest value.
+func frequency(at *unit.MHz, low unit.MHz) field {
+	f := integer(at, low, maxFrequency, "MHz").(variable[unit.MHz])
+	parse := f.parse
+	f.parse = func(v value) (unit.MHz, error) {
+		mhz, err := parse(v)
+		if err == nil && mhz != 0 && mhz < minFrequency {
+			return 0, fmt.Errorf("give a whole number from %d to %d MHz", minFrequency, maxFrequency)
+		}
+		return mhz, err
+	}
+	return f
 }
 
 func choice[T ~string](at *T, options ...T) field {
-	return variable[T]{at, func(v value) (T, error) { return choose(v, options) }, func(v T) string { return strconv.Quote(string(v)) }}
+	return variable[T]{
+		at, func(v value) (T, error) { return choose(v, options) }, func(v T) string { return strconv.Quote(string(v)) },
+		func(typed string) []value { return guessChoice(typed, options) },
+	}
 }
 
 func choose[T ~string](v value, options []T) (T, error) {
@@ -115,14 +151,16 @@ func choose[T ~string](v value, options []T) (T, error) {
 }
 
 func level(at *slog.Level) field {
+	names := []string{"debug", "info", "warn", "error"}
 	return variable[slog.Level]{at, func(v value) (l slog.Level, err error) {
-		name, err := choose(v, []string{"debug", "info", "warn", "error"})
+		name, err := choose(v, names)
 		if err != nil {
 			return 0, err
 		}
 		err = l.UnmarshalText([]byte(name))
 		return l, err
-	}, func(l slog.Level) string { return strconv.Quote(strings.ToLower(l.String())) }}
+	}, func(l slog.Level) string { return strconv.Quote(strings.ToLower(l.String())) },
+		func(typed string) []value { return guessChoice(typed, names) }}
 }
 
 func formatDuration(d time.Duration) string {
@@ -137,7 +175,7 @@ func duration(at *time.Duration, low, high time.Duration) field {
 			return 0, fmt.Errorf("give a time from %s to %s, in quotes and with its unit (us, ms or s)", formatDuration(low), formatDuration(high))
 		}
 		return d, nil
-	}, formatDuration}
+	}, formatDuration, guessDuration}
 }
 
 func position(at **cps.Position) field {
@@ -159,5 +197,5 @@ func position(at **cps.Position) field {
 			return "[]"
 		}
 		return "[" + formatFloat(p.Lat) + ", " + formatFloat(p.Lon) + "]"
-	}}
+	}, guessPosition}
 }

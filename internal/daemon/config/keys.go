@@ -4,35 +4,32 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
 
 	"cpsd/cps"
 	"cpsd/internal/cli/textfile"
 )
 
-// credential is the name under which systemd passes the key file.
-const credential = "cpsd.key"
-
 // Keys reads the shared keys, from the key file or else from systemd's credential.
 // Each line that is not empty or a comment is a key, as it stands. With neither
 // file there are none. Its error is an *Error, and never shows a key.
 func (c *Config) Keys() ([][]byte, error) {
-	path := c.Security.KeyFile
-	if path == "" {
-		directory := os.Getenv("CREDENTIALS_DIRECTORY")
-		path = filepath.Join(directory, credential)
-		if _, err := os.Stat(path); directory == "" || errors.Is(err, fs.ErrNotExist) {
-			return nil, nil
-		}
-	}
+	path, err := c.keyPath()
 	fail := func(line int, err error) error {
 		return &Error{File: path, Line: line, Key: "security.key_file", Err: err}
 	}
+	if err != nil {
+		return nil, fail(0, err)
+	} else if path == "" {
+		return nil, nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fail(0, fmt.Errorf("%w: name a file that the daemon's user can read", errors.Unwrap(err)))
+		cure := "name a file that the daemon's user can read"
+		if c.Security.KeyFile == "" {
+			cure = "cpsd does not run without this key: restart it by its packaged unit, which passes the key, or " + cure
+		}
+		return nil, fail(0, fmt.Errorf("%w: %s", errors.Unwrap(err), cure))
 	}
 	defer file.Close()
 	source, err := textfile.NewReader(file).ReadAll(maxKeyFileBytes)

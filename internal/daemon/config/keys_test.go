@@ -22,6 +22,7 @@ func keyFile(t *testing.T, content string) string {
 
 func TestKeysComeFromTheFileOrElseTheCredential(t *testing.T) {
 	var c Config
+	emptyStore(t)
 	check := func(want string) {
 		t.Helper()
 		if keys, err := c.Keys(); fmt.Sprintf("%s", keys) != want || err != nil {
@@ -50,6 +51,44 @@ func TestBadKeyFileIsRefusedAndNotShown(t *testing.T) {
 		if !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), want) ||
 			strings.Contains(err.Error(), newKey[:8]) || strings.Contains(err.Error(), oldKey[:8]) {
 			t.Errorf("%.40q: %v", content, err)
+		}
+	}
+}
+
+// emptyStore stands in for systemd's stores, and returns the path of a key in it.
+func emptyStore(t *testing.T) string {
+	was := stores
+	t.Cleanup(func() { stores = was })
+	stores = []string{t.TempDir()}
+	t.Setenv("RUNTIME_DIRECTORY", "")
+	t.Setenv("CREDENTIALS_DIRECTORY", t.TempDir())
+	return filepath.Join(stores[0], credential)
+}
+
+// systemd before 251 skips the credential in silence, and leaves its folder empty.
+func TestAKeyThatSystemdDidNotPassIsUsedOrStopsTheStart(t *testing.T) {
+	write := func(path string) error {
+		return errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(newKey), 0o600))
+	}
+	for name, c := range map[string]struct {
+		place func(stored string) error
+		fault string
+	}{
+		"in a store": {write, ""},
+		"copied by the unit": {func(string) error {
+			t.Setenv("RUNTIME_DIRECTORY", filepath.Dir(keyFile(t, newKey)))
+			return nil
+		}, ""},
+		"unreadable": {func(stored string) error { return os.Symlink("gone", stored) }, "does not run without"},
+		"encrypted":  {func(string) error { return write(filepath.Join(stores[0]+".encrypted", credential)) }, "LoadCredentialEncrypted"},
+		"misnamed":   {func(string) error { return write(filepath.Join(os.Getenv("CREDENTIALS_DIRECTORY"), "fleet.key")) }, "name it cpsd.key"},
+	} {
+		if err := c.place(emptyStore(t)); err != nil {
+			t.Fatal(err)
+		}
+		keys, err := new(Config).Keys()
+		if c.fault == "" && len(keys) != 1 || c.fault != "" && (!errors.As(err, new(*Error)) || !strings.Contains(err.Error(), c.fault)) {
+			t.Errorf("%s: %d keys, and %v", name, len(keys), err)
 		}
 	}
 }

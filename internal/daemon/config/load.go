@@ -104,6 +104,9 @@ func (e entry) apply(settings []setting, guessed bool) error {
 		return errors.New("the file is in a code page that it does not name, so this value is uncertain: save it as UTF-8")
 	}
 	if err := settings[i].set(e.value); err != nil {
+		if question := didYouMean(e.key, fmt.Sprint(e.value)); question != "" {
+			return fmt.Errorf("%s will not do: %s (%w)", describe(e.value), question, err)
+		}
 		return fmt.Errorf("%s will not do: %w", describe(e.value), err)
 	}
 	return nil

@@ -2,8 +2,10 @@ package config
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -106,7 +108,7 @@ func syntaxError(source []byte, err error) *Error {
 	lines := bytes.Split(source, []byte("\n"))
 	raw := string(lines[min(max(fault.Line, 1), len(lines))-1])
 	line := strings.TrimSpace(raw)
-	key, _, isPair := strings.Cut(line, "=")
+	key, typed, isPair := strings.Cut(line, "=")
 	if isPair {
 		fault.Key = strings.TrimSpace(key)
 	}
@@ -121,7 +123,42 @@ func syntaxError(source []byte, err error) *Error {
 		cause, cure = "it has curly quotes", `use straight "quotes"`
 	case strings.ContainsAny(raw, "\u00a0\u200b\u202f\u3000"):
 		cause, cure = "it has an invisible or non-breaking space", "type the line afresh"
+	case isPair:
+		cure = cmp.Or(valueCure(tableAt(lines[:min(fault.Line, len(lines))])+fault.Key, typed), cure)
 	}
 	fault.Err = fmt.Errorf("cannot read %.60q (%.100s): %s", line, cause, cure)
 	return fault
+}
+
+// tableAt returns the last table that some lines open, as the start of a key.
+func tableAt(lines [][]byte) string {
+	for _, line := range slices.Backward(lines) {
+		if rest, opens := strings.CutPrefix(strings.TrimSpace(string(line)), "["); opens {
+			name, _, _ := strings.Cut(rest, "]")
+			return strings.TrimSpace(name) + "."
+		}
+	}
+	return ""
+}
+
+// valueCure says what to write for a value that is not TOML, or nothing if the key is unknown.
+func valueCure(key, typed string) string {
+	settings := new(Config).settings()
+	i := slices.IndexFunc(settings, func(s setting) bool { return s.key == key })
+	if i < 0 {
+		return ""
+	}
+	for _, comment := range []string{"#", " //", " ;"} {
+		typed, _, _ = strings.Cut(typed, comment)
+	}
+	question := didYouMean(key, typed)
+	switch {
+	case question == "":
+		return settings[i].set(nil).Error() // no field takes nil, and each says what it does take
+	case strings.Contains(question, `"`):
+		return question + ` (text and times go in "quotes")`
+	case strings.Contains(typed, ",") && !strings.Contains(question, "["):
+		return question + " (decimals have a point, and thousands no mark)"
+	}
+	return question
 }

@@ -25,14 +25,15 @@ const (
 // they are printed.
 func (c *Config) settings() []setting {
 	const microsecond, millisecond = time.Microsecond, time.Millisecond
+	const gpsd, metrics = "127.0.0.1:2947", "127.0.0.1:9747"
 	return []setting{
 		{"version", onReload, integer(&c.Version, 1, 1<<30, "")},
 		{"interface", onRestart, text(&c.Interface, interfaceName)},
-		{"frequency", onRestart, integer(&c.Frequency, minFrequency, maxFrequency, "MHz")},
+		{"frequency", onRestart, frequency(&c.Frequency, minFrequency)},
 		{"fallback", onReload, choice(&c.Fallback, FallbackSilent, FallbackCSMA)},
 		{"mac", onRestart, choice(&c.MAC, CPS, CSMA)},
 
-		{"schedule.target", onReload, number(&c.Schedule.Target, cps.MinTarget, cps.MaxTarget, "")},
+		{"schedule.target", onReload, number(&c.Schedule.Target, cps.MinTarget, cps.MaxTarget, ratio)},
 		{"schedule.range", onReload, number(&c.Schedule.Range, cps.MinRange, cps.MaxRange, "metres")},
 		{"schedule.election", onRestart, choice(&c.Schedule.Election, cps.Claims, cps.ONAMA)},
 		{"schedule.slot", onRestart, duration(&c.Schedule.Slot, cps.MinSlot, cps.MaxSlot)},
@@ -42,13 +43,16 @@ func (c *Config) settings() []setting {
 		{"radio.power", onRestart, number(&c.Radio.Power, 0, 33, "dBm")},
 		{"radio.send_path", onRestart, choice(&c.Radio.SendPath, PathAuto, PathOCB, PathInject)},
 		{"radio.control_interface", onRestart, text(&c.Radio.ControlInterface, optional(interfaceName))},
-		{"radio.control_frequency", onRestart, integer(&c.Radio.ControlFrequency, 0, maxFrequency, "MHz")},
+		{"radio.control_frequency", onRestart, frequency(&c.Radio.ControlFrequency, 0)},
 
 		// A reload can move a fixed node, but not change where its position comes from.
 		{"position.fixed", c.Position.Fixed != nil, position(&c.Position.Fixed)},
-		{"position.gpsd", onRestart, text(&c.Position.GPSD, hostAndPort("127.0.0.1:2947"))},
+		{"position.gpsd", onRestart, address(&c.Position.GPSD, hostAndPort(gpsd), gpsd)},
 		{"position.device", onRestart, text(&c.Position.Device, anyText)},
 		{"position.coast", onRestart, duration(&c.Position.Coast, 100*millisecond, 5*time.Minute)},
+		{"position.max_error", onReload, number(&c.Position.MaxError, 1, 100_000, "metres")},
+		{"position.dead_reckoning", onReload, boolean(&c.Position.DeadReckoning)},
+		{"position.simulated", onReload, boolean(&c.Position.Simulated)},
 
 		{"clock.max_error", onReload, duration(&c.Clock.MaxError, microsecond, time.Second)},
 		{"clock.trust", onReload, boolean(&c.Clock.Trust)},
@@ -66,7 +70,7 @@ func (c *Config) settings() []setting {
 		{"control.socket", onRestart, text(&c.Control.Socket, socketPath)},
 		{"control.group", onRestart, text(&c.Control.Group, anyText)},
 
-		{"metrics.listen", onRestart, text(&c.Metrics.Listen, optional(hostAndPort("127.0.0.1:9747")))},
+		{"metrics.listen", onRestart, address(&c.Metrics.Listen, optional(hostAndPort(metrics)), metrics)},
 
 		{"log.level", onReload, level(&c.Log.Level)},
 		{"log.format", onRestart, choice(&c.Log.Format, LogText, LogJSON)},

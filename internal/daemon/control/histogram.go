@@ -2,7 +2,11 @@ package control
 
 import "time"
 
-// A Histogram counts durations since the start, as Prometheus does.
+// RecentSpan is the time that recent figures cover. Tuned: shorter has too few
+// frames at 10 Hz for a 99th percentile, and longer is slow to show a change.
+const RecentSpan = 10 * time.Second
+
+// A Histogram counts durations, as Prometheus does.
 type Histogram struct {
 	Count   uint64   `json:"count"`
 	Sum     Seconds  `json:"sum_s"`

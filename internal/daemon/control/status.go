@@ -40,9 +40,11 @@ type Status struct {
 	Frames   Frames     `json:"frames"`
 	Beacons  Beacons    `json:"beacons"`
 	// Lateness is how long after their planned times frames were written to the card.
-	Lateness   Histogram  `json:"lateness"`
-	QueueDelay Histogram  `json:"queue_delay"`
-	Strangers  []Stranger `json:"strangers,omitempty"`
+	Lateness   Histogram `json:"lateness"`
+	QueueDelay Histogram `json:"queue_delay"`
+	// RecentQueueDelay covers the last RecentSpan. An older daemon gives none.
+	RecentQueueDelay *Histogram `json:"recent_queue_delay,omitempty"`
+	Strangers        []Stranger `json:"strangers,omitempty"`
 }
 
 // A Problem is something that is wrong, in words for the operator.
@@ -88,7 +90,7 @@ type Position struct {
 // Clock is how good the node's clock is.
 type Clock struct {
 	Trusted bool `json:"trusted"`
-	// Error is the kernel's estimate, if it has one.
+	// Error is the time daemon's estimate, if it gives one, and the drift since an update was due.
 	Error *Seconds `json:"error_s,omitempty"`
 	// Offset is how far the clock is ahead of the Dissenters' clocks.
 	Offset     Seconds `json:"offset_s"`

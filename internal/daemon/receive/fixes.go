@@ -5,6 +5,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/gpsd"
+	"cpsd/internal/daemon/config"
 	"cpsd/tdma"
 	"cpsd/unit"
 )
@@ -20,8 +21,10 @@ const (
 	Rollover = 1024 * 7 * 24 * time.Hour
 )
 
-// Fixes dates gpsd's fixes by the system clock.
+// Fixes sets gpsd's poor fixes aside, and dates the rest by the system clock.
 type Fixes struct {
+	// Flaw is why the last fix was set aside, if it was.
+	Flaw Flaw
 	// DateError is how far the last fix's time was behind the system clock, or
 	// zero if that is within a receiver's delay.
 	DateError time.Duration
@@ -29,9 +32,12 @@ type Fixes struct {
 	laggingSince time.Time
 }
 
-// Date returns a fix as the core takes it, unless it is part of a backlog. A
+// Take returns a fix as the core takes it, unless it has a flaw or is part of a backlog. A
 // fix with no time, or a wrong one, is dated by its arrival.
-func (r *Fixes) Date(fix gpsd.Fix, clock tdma.Clock) (dated cps.Fix, ok bool) {
+func (r *Fixes) Take(fix gpsd.Fix, cfg *config.Config, clock tdma.Clock) (dated cps.Fix, ok bool) {
+	if r.Flaw = FlawOf(&fix, cfg); r.Flaw != (Flaw{}) {
+		return dated, false
+	}
 	at := fix.Arrival
 	if r.DateError = 0; !fix.Time.IsZero() {
 		lag := fix.Arrival.Round(0).Sub(fix.Time)

@@ -6,16 +6,16 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/cli/format"
-	"cpsd/tdma"
+	"cpsd/internal/daemon/clockcheck"
 )
 
 // A clockWatch is what is remembered of the system clock.
 type clockWatch struct {
 	steps     uint64
 	steppedAt time.Time
-	// kernel is the kernel's view at the last review, if known.
-	kernel tdma.KernelClock
-	known  bool
+	// leapAhead is the kernel's word at the last review.
+	leapAhead bool
+	kernel    clockcheck.Watch
 }
 
 // ClockStepped notes that a clock, which is named by what, has jumped.
@@ -26,7 +26,7 @@ func (s *Standing) ClockStepped(now time.Time, step time.Duration, what string) 
 	if step < 0 {
 		way = "back"
 	}
-	if s.clock.kernel.LeapAhead && step.Abs().Round(100*time.Millisecond) == time.Second {
+	if s.clock.leapAhead && step.Abs().Round(100*time.Millisecond) == time.Second {
 		s.Note(now, "leap_second", "a leap second moved the clock "+way, "")
 	} else {
 		s.Note(now, "clock_stepped", fmt.Sprintf("%s stepped %s by %v", what, way, step.Abs().Round(10*time.Microsecond)),
@@ -35,17 +35,20 @@ func (s *Standing) ClockStepped(now time.Time, step time.Duration, what string) 
 }
 
 // checkKernelClock mutes a node whose kernel doubts the clock.
-func (f *findings) checkKernelClock(in *Facts) {
-	const cure = "keep the clock with chrony from the receiver's PPS, and see `chronyc tracking`; where all nodes share one clock, set clock.trust"
-	switch limit := in.Config.Clock.MaxError; {
+func (f *findings) checkKernelClock(in *Facts, watch *clockcheck.Watch) {
+	switch v := watch.Judge(in.Config.Clock.MaxError); {
 	case in.Config.Clock.Trust:
 	case in.KernelErr != nil:
 		f.block(mute, "clock_unknown", "cannot ask the kernel how good the clock is: "+in.KernelErr.Error(),
 			"allow cpsd the adjtimex system call, or set clock.trust")
-	case in.Kernel.Abandoned:
-		f.block(mute, "clock_unsynchronized", "no program keeps the system clock, or it has just been set", cure)
-	case in.Kernel.Error > limit:
-		f.block(mute, "clock_error", fmt.Sprintf("the clock may be %v off, and clock.max_error is %v", in.Kernel.Error, limit), cure)
+	case v.Grade == clockcheck.Unsynchronized:
+		f.block(mute, "clock_unsynchronized", v.Detail, v.Cure)
+	case v.Grade == clockcheck.Holdover:
+		f.block(mute, "clock_holdover", v.Detail, v.Cure)
+	case v.Grade == clockcheck.Inaccurate:
+		f.block(mute, "clock_error", v.Detail, v.Cure)
+	case v.Grade == clockcheck.Unverified:
+		f.warn("clock_unverified", v.Detail, v.Cure)
 	}
 }
 
@@ -61,7 +64,7 @@ func (f *findings) checkVote(core *cps.Status) {
 	detail := fmt.Sprintf("by their beacons, our clock is %v %s that of %s", core.ClockOffset.Abs().Round(10*time.Microsecond), way,
 		format.Count(core.ClockDissenters, "neighbour"))
 	if core.Silence == cps.ClockDisagrees {
-		f.block(unscheduled, string(cps.ClockDisagrees), detail+", and we yield", "see `chronyc sources` here and there: a clock kept by NMEA alone needs PPS")
+		f.block(unscheduled, string(cps.ClockDisagrees), detail+", and we yield", "see `chronyc sources` here and there: a clock kept by NMEA alone needs PPS, and a pulse over USB is late")
 	} else {
 		f.warn("neighbor_clock", detail+", and we carry on", "see `chronyc sources` on the nodes that `cpsctl doctor` names")
 	}

@@ -35,7 +35,7 @@ func inSource(t *testing.T, pattern string, folders ...string) (found []string) 
 
 // Each reason is written where it is raised, so this reads them from the source.
 func TestManualListsEveryReason(t *testing.T) {
-	silences := map[string]string{format.StrangersReason: ""}
+	silences := map[string]string{format.StrangersReason: "", poorFix: "after `position.coast`"}
 	for _, reason := range inSource(t, `\.(?:warn\(|Note\([\w.()]+, )"(\w+)"`, ".", "..") {
 		silences[reason] = ""
 	}

@@ -19,11 +19,17 @@ func (s *Standing) noteBadFixes(in *Facts) {
 	s.badFixes = bad
 }
 
+// poorFix is the reason for fixes that come and are not good enough.
+const poorFix = "poor_fix"
+
 // checkPosition finds what is wrong with the position and its source.
 func (f *findings) checkPosition(in *Facts) {
 	gps, reason := in.GPS, string(in.GPS.Condition)
 	// After a stall gpsd seems quiet only because we have not read its reports.
 	faulty := gps.Condition != gpsd.Fixed && (gps.Condition != gpsd.Quiet || !in.Stalled)
+	if gps.Condition == gpsd.Fixed && in.Flaw != (receive.Flaw{}) {
+		faulty, reason, gps.Detail, gps.Cure = true, poorFix, in.Flaw.Detail, in.Flaw.Cure
+	}
 	switch lost := in.Core.Silence == cps.NoPosition; {
 	case gps.Condition == gpsd.Starting:
 		f.block(unscheduled, string(cps.NoPosition), gps.Detail, "")
@@ -32,7 +38,7 @@ func (f *findings) checkPosition(in *Facts) {
 	case faulty:
 		f.warn(reason, fmt.Sprintf("%s; coasting on the last fix for up to %v", gps.Detail, in.Clock.Real(in.Config.Position.Coast)), gps.Cure)
 	case lost:
-		f.block(unscheduled, string(cps.NoPosition), "no usable fix has come yet", "if this lasts, see what `cpsctl gps` prints")
+		f.block(unscheduled, string(cps.NoPosition), "no usable fix has come, or none lately", "if this lasts, see what `cpsctl gps` prints")
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/gpsd"
+	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/receive"
 	"cpsd/tdma"
@@ -23,12 +24,12 @@ func takeFixes(t *testing.T, in *Facts, fixes ...gpsd.Fix) (core cps.Status, rea
 	}
 	var dates receive.Fixes
 	for _, fix := range fixes {
-		if dated, ok := dates.Date(fix, tdma.Clock{Stretch: 1}); ok {
+		if dated, ok := dates.Take(fix, in.Config, tdma.Clock{Stretch: 1}); ok {
 			node.Locate(dated)
 		}
 	}
 	node.Advance(unit.InstantOf(in.Now).Slot(cfg.Slot))
-	in.DateError = dates.DateError
+	in.DateError, in.Flaw = dates.DateError, dates.Flaw
 	var s Standing
 	s.Review(in)
 	var status control.Status
@@ -71,5 +72,32 @@ func TestBacklogOfFixesIsNotTakenForThePresent(t *testing.T) {
 	}
 	if core, _, problems := takeFixes(t, in, backlog...); core.Silence != cps.NoPosition || problems != "" {
 		t.Errorf("the core is %q, and the problems are %q", core.Silence, problems)
+	}
+}
+
+func TestPoorFixesAreNotUsedUnlessAllowed(t *testing.T) {
+	for name, c := range map[string]struct {
+		mark  gpsd.Fix
+		allow func(*config.Config)
+	}{
+		"dead reckoning": {gpsd.Fix{DeadReckoned: true}, func(c *config.Config) { c.Position.DeadReckoning = true }},
+		"simulated":      {gpsd.Fix{Simulated: true}, func(c *config.Config) { c.Position.Simulated = true }},
+		"a large error":  {gpsd.Fix{Error: 200}, func(c *config.Config) { c.Position.MaxError = 200 }},
+	} {
+		in, fix := healthy(), c.mark
+		fix.Arrival, fix.Lat, fix.Lon = in.Now, 48, 11
+		core, reason, problems := takeFixes(t, in, fix)
+		if core.Silence != cps.NoPosition || reason != "" || problems != poorFix {
+			t.Errorf("%s: the core is %q, %q blocks, and the problems are %q", name, core.Silence, reason, problems)
+		}
+		in.Core = core
+		if _, reason, _ := takeFixes(t, in, fix); reason != poorFix {
+			t.Errorf("%s: with no position, %q blocks", name, reason)
+		}
+		in = healthy()
+		c.allow(in.Config)
+		if core, _, problems := takeFixes(t, in, fix); core.Silence == cps.NoPosition || problems != "" {
+			t.Errorf("%s, allowed: the core is %q, and the problems are %q", name, core.Silence, problems)
+		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/plan"
+	"cpsd/internal/daemon/receive"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )
@@ -30,9 +31,10 @@ type Facts struct {
 	// Kernel is the kernel's view of the system clock, unless KernelErr.
 	Kernel    tdma.KernelClock
 	KernelErr error
-	// GPS is gpsd's state, and DateError that of receive.Fixes.
+	// GPS is gpsd's state, and DateError and Flaw are those of receive.Fixes.
 	GPS       gpsd.State
 	DateError time.Duration
+	Flaw      receive.Flaw
 	// Stalled is plan.Planner.Stalled, and RealTime tdma.Gate.RealTime.
 	Stalled  bool
 	RealTime error
@@ -100,8 +102,11 @@ func (s *Standing) MustRestart(in *Facts) bool {
 func (s *Standing) checkHost(in *Facts) (f findings) {
 	f.checkRadios(s.radios[:], in.Leaks)
 	f.checkUnicast(in.Wrapped)
+	if in.KernelErr == nil {
+		s.clock.kernel.Observe(in.Now, in.Kernel)
+	}
 	if in.scheduled() {
-		f.checkKernelClock(in)
+		f.checkKernelClock(in, &s.clock.kernel)
 		f.checkDate(in)
 	}
 	return f
@@ -119,7 +124,7 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 		f.checkSleep(in.DeepSleep)
 	}
 	s.noteLosses(in)
-	s.clock.kernel, s.clock.known = in.Kernel, in.KernelErr == nil
+	s.clock.leapAhead = in.Kernel.LeapAhead
 
 	// A node that has fallen back stays so until it has a slot, or its messages would pause.
 	fallback := in.Config.Fallback == config.FallbackCSMA && f.impact&barred == 0 &&
@@ -146,8 +151,8 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 // Describe adds the standing to a status that has its time, links and strangers. It changes nothing else.
 func (s *Standing) Describe(status *control.Status) {
 	status.State, status.Clock.Steps = s.state, s.clock.steps
-	if s.clock.known && !s.clock.kernel.Abandoned {
-		status.Clock.Error = new(control.SecondsOf(s.clock.kernel.Error))
+	if estimate, given := s.clock.kernel.Estimate(); given {
+		status.Clock.Error = new(control.SecondsOf(estimate))
 	}
 	if len(s.found.blocking) > 0 {
 		status.Reason = s.found.blocking[0].Reason

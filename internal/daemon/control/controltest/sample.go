@@ -75,6 +75,7 @@ func status(now time.Time, links []cps.Link) control.Status {
 		Lateness:   control.NewHistogram([]time.Duration{50 * µs, 100 * µs, ms}, []uint64{900, 98, 1, 1}, 31*ms, 3*ms),
 		QueueDelay: control.NewHistogram([]time.Duration{10 * ms, 100 * ms}, []uint64{800, 200}, 12*time.Second, 95*ms),
 	}
+	s.RecentQueueDelay = new(control.NewHistogram([]time.Duration{10 * ms, 100 * ms}, []uint64{100, 0}, 450*ms, 10*ms))
 	s.SetCore(cps.Status{
 		Position: cps.Position{Lat: 48.1374, Lon: 11.5755}, FixAge: 80 * ms, Known: 5, Conflicts: 4, SlotsHeld: 10, SlotsWanted: 10,
 		Radius: 310, Reach: 450, BeaconInterval: time.Second, BeaconsHeard: 2800, Rejected: map[cps.Rejection]uint64{cps.Malformed: 2},
