@@ -88,9 +88,12 @@ func (w *Watch) age() time.Duration { return (w.last.MaxError - w.bound) / growt
 // One is due within twice the last interval, since chrony doubles its own.
 func (w *Watch) strayed() time.Duration { return max(w.age()-2*w.interval, 0) / time.Second * drift }
 
+// leastSet is the least that an update can have set, since the kernel may have raised the bound once before we read it.
+func leastSet(bound time.Duration) time.Duration { return max(bound-growth, 0) }
+
 // underPTP says that the estimate is a leftover: it exceeds a bound that was set to zero.
 func (w *Watch) underPTP() bool {
-	return w.last.Synchronized && !w.last.PLL && w.last.MaxError%growth == 0 && w.last.Error > w.bound
+	return w.last.Synchronized && !w.last.PLL && w.last.MaxError%growth == 0 && w.last.Error > leastSet(w.bound)
 }
 
 // underTimesyncd says that both were set to zero. chrony's can be as small, but it never uses the kernel's loop.
@@ -123,7 +126,7 @@ func (w *Watch) Judge(limit time.Duration) Verdict {
 		return Verdict{Good, "the clock seems to be kept by systemd-timesyncd, and is taken to be " + show(unmeasuredError) + " off" + allowed, ""}
 	case estimate > limit:
 		return Verdict{Inaccurate, "the clock may be " + show(estimate) + " off" + allowed, cure}
-	case w.bound > boundFactor*limit:
+	case leastSet(w.bound) > boundFactor*limit:
 		return Verdict{Inaccurate, fmt.Sprintf("the clock's source is sure only to %s, as with NMEA alone or NTP over the internet, and clock.max_error allows it %s",
 			show(w.bound), show(boundFactor*limit)), cure}
 	case estimate+w.strayed() > limit && w.updated:
@@ -131,7 +134,7 @@ func (w *Watch) Judge(limit time.Duration) Verdict {
 			`see "chronyc sources", or the log of ptp4l: bring the source back, or poll it more often`}
 	case estimate+w.strayed() > limit:
 		return Verdict{Holdover, fmt.Sprintf("the kernel bounds the clock's error at %s: its source is poor, or gave no update for %s", show(w.last.MaxError), show(w.age())), cure}
-	case !w.updated && w.first > boundFactor*limit && !w.underPTP():
+	case !w.updated && leastSet(w.first) > boundFactor*limit && !w.underPTP():
 		return Verdict{Unverified, fmt.Sprintf("the kernel bounds the clock's error at %s, and only the next update will tell a poor source from a slow poll", show(w.last.MaxError)),
 			`see "chronyc tracking": half the root delay and the root dispersion should add up to under ` + show(boundFactor*limit)}
 	case w.underPTP():

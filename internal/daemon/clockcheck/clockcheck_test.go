@@ -53,6 +53,7 @@ func TestEachTimeDaemonGetsItsVerdict(t *testing.T) {
 		"systemd-timesyncd":        {tdma.KernelClock{Synchronized: true, PLL: true}, 32, Inaccurate, "timesyncd"},
 		"linuxptp":                 {ptp, 1, Good, "ptp4l"},
 		"linuxptp after a chronyd": {tdma.KernelClock{Error: 3 * ms, Synchronized: true}, 2, Good, "ptp4l"},
+		"linuxptp, read late":      {tdma.KernelClock{Error: 300 * µs, MaxError: growth, Synchronized: true}, 2, Good, "ptp4l"},
 		"none":                     {tdma.KernelClock{Error: 16 * time.Second, MaxError: 16 * time.Second, Abandoned: true}, 1, Unsynchronized, "no program"},
 	} {
 		var k kernel
