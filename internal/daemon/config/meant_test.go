@@ -9,6 +9,7 @@ func TestFaultsNameTheValueThatWasMeant(t *testing.T) {
 	for line, want := range map[string]string{
 		"[radio]\npower = 18dBm # legal":       "power = 18",
 		`radio.power = "18 dBm"`:               "power = 18",
+		`power = 18dBm`:                        `"power" under [radio]`,
 		`radio.power = 100mW`:                  "power = 20",
 		`radio.rate = 6Mbps`:                   "rate = 6",
 		`radio.width = 10000000`:               "width = 10",
@@ -56,7 +57,7 @@ func TestFaultsNameTheValueThatWasMeant(t *testing.T) {
 			continue
 		}
 		_, got, _ := strings.Cut(err.Error(), "did you mean ")
-		if got, _, _ = strings.Cut(got, "?"); got != want || strings.Contains(line, "power") && strings.Contains(err.Error(), `in "quotes"`) {
+		if got, _, _ = strings.Cut(got, "?"); got != want || strings.Contains(line, "18dBm") && strings.Contains(err.Error(), "quote") {
 			t.Errorf("%q: %v; want %q", line, err, want)
 		}
 	}

@@ -2,7 +2,6 @@ package config
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -124,7 +123,8 @@ func syntaxError(source []byte, err error) *Error {
 	case strings.ContainsAny(raw, "\u00a0\u200b\u202f\u3000"):
 		cause, cure = "it has an invisible or non-breaking space", "type the line afresh"
 	case isPair:
-		cure = cmp.Or(valueCure(tableAt(lines[:min(fault.Line, len(lines))])+fault.Key, typed), cure)
+		// The decoder takes whatever it cannot read for text that lacks its quotes.
+		cause, cure = "it is not TOML", valueCure(tableAt(lines[:min(fault.Line, len(lines))])+fault.Key, typed)
 	}
 	fault.Err = fmt.Errorf("cannot read %.60q (%.100s): %s", line, cause, cure)
 	return fault
@@ -141,12 +141,12 @@ func tableAt(lines [][]byte) string {
 	return ""
 }
 
-// valueCure says what to write for a value that is not TOML, or nothing if the key is unknown.
+// valueCure says what to write for a value that is not TOML.
 func valueCure(key, typed string) string {
 	settings := new(Config).settings()
 	i := slices.IndexFunc(settings, func(s setting) bool { return s.key == key })
 	if i < 0 {
-		return ""
+		return unknownKey(key, settings).Error()
 	}
 	for _, comment := range []string{"#", " //", " ;"} {
 		typed, _, _ = strings.Cut(typed, comment)
