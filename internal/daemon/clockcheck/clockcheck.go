@@ -66,7 +66,7 @@ type Watch struct {
 // Observe takes a reading. Call it at least once a second.
 func (w *Watch) Observe(now time.Time, k tdma.KernelClock) {
 	grown := k.MaxError - w.last.MaxError
-	most := growth * (now.Sub(w.lastAt)/time.Second + 1)
+	most := growth + atRate(growth, now.Sub(w.lastAt))
 	switch {
 	case k.Abandoned:
 		*w = Watch{}
@@ -82,11 +82,18 @@ func (w *Watch) Observe(now time.Time, k tdma.KernelClock) {
 }
 
 // age is the time since the last update, or the most that it can be if none was seen.
-func (w *Watch) age() time.Duration { return (w.last.MaxError - w.bound) / growth * time.Second }
+func (w *Watch) age() time.Duration {
+	return time.Duration(int64((w.last.MaxError-w.bound)/growth)) * time.Second
+}
 
 // strayed is how far the clock may have drifted since an update became overdue.
 // One is due within twice the last interval, since chrony doubles its own.
-func (w *Watch) strayed() time.Duration { return max(w.age()-2*w.interval, 0) / time.Second * drift }
+func (w *Watch) strayed() time.Duration { return atRate(drift, max(w.age()-2*w.interval, 0)) }
+
+// atRate returns what adds up over the whole seconds of a span.
+func atRate(perSecond, span time.Duration) time.Duration {
+	return perSecond * time.Duration(int64(span/time.Second))
+}
 
 // leastSet is the least that an update can have set, since the kernel may have raised the bound once before we read it.
 func leastSet(bound time.Duration) time.Duration { return max(bound-growth, 0) }
