@@ -28,8 +28,8 @@ type lease struct {
 	fence   *fence
 	// saved is nil until we change the interface.
 	saved *savedSettings
-	// noInjection says that the kernel refuses injected frames on the channel joined.
-	noInjection bool
+	// noInjection says why the kernel would drop frames injected on the channel joined, if it would.
+	noInjection string
 }
 
 func (h *host) lease(c card) (*lease, *Problem) {
@@ -96,12 +96,17 @@ func (c *lease) join(cfg Config, want State) *Problem {
 	c.card.Address = want.Address
 	tuning := nl80211.Tuning{Frequency: cfg.Frequency, Width: cfg.Width}
 	tune := fmt.Sprintf("tune %s to %d MHz at a width of %d MHz", name, cfg.Frequency, cfg.Width)
-	var err error
-	if c.noInjection, err = c.refusesInjection(tuning); err != nil {
+	switch refused, err := c.refusesInjection(tuning); {
+	case err != nil:
 		return failure("put "+name+" back into its mode", err)
-	}
-	if c.noInjection && want.Path == PathInject {
+	case refused && want.Path == PathInject:
 		return &Problem{Forbidden, injectionRefused(cfg), fmt.Sprintf("choose the send path %q, or take OCB-ONLY off the channel's regulatory rule", PathOCB)}
+	case refused:
+		c.noInjection = injectionRefused(cfg)
+	case want.Path == PathOCB && !c.injectsAnySource(want.Driver):
+		c.noInjection = "the driver " + want.Driver + " may drop frames injected from another address"
+	default:
+		c.noInjection = ""
 	}
 	if want.Path == PathOCB {
 		p := run(

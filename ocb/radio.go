@@ -104,8 +104,7 @@ type State struct {
 	// Of the frames Sent, Lost ones were thrown away with a stalled card's queue,
 	// and Unconfirmed ones were not known to have left at the last Tend.
 	Lost, Unconfirmed uint64
-	// Wrapped says why all unicast goes out as a multicast that only a Radio receives,
-	// if it does. On PathOCB, unicast from an address that is not the card's always does.
+	// Wrapped says why unicast goes out as a multicast that only a Radio receives, if it does.
 	Wrapped string
 }
 

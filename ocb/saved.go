@@ -81,6 +81,7 @@ func (h *host) restore(i nl80211.Interface, o savedSettings) error {
 		err = h.wifi.Join(i.Index, o.tuning)
 	case nl80211.Monitor:
 		err = h.wifi.Tune(i.Index, o.tuning)
+	case nl80211.AccessPoint: // its own program tunes it
 	}
 	// Restore a power that was below the automatic one. The kernel does not say whether it was fixed.
 	if now, p := h.find(i.Name); err == nil && p == nil && now.Power > o.power {

@@ -100,9 +100,7 @@ func (r *Radio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 		return nil, -1, ErrDown
 	}
 	state, unicast := r.state.Load(), !dot11.IsGroup(frame)
-	// Beside an OCB interface, mac80211 may drop an injected frame from another address.
-	foreign := state.Path == PathOCB && [6]byte(frame[6:12]) != state.Address
-	if unicast && (foreign || state.Wrapped != "") {
+	if unicast && state.Wrapped != "" {
 		frame, unicast = dot11.AppendWrapped(s.wrapped[:0], frame), false
 	}
 	if unicast || state.Path == PathInject {

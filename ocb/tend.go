@@ -126,10 +126,7 @@ func (r *Radio) attach() (p *Problem) {
 	if p := r.lease.join(r.cfg, state); p != nil {
 		return p
 	}
-	state.Leak, state.Wrapped = r.lease.fence.leak, wrapNotice(a.whyWrap(r.cfg))
-	if r.lease.noInjection {
-		state.Wrapped = wrapNotice(injectionRefused(r.cfg))
-	}
+	state.Leak, state.Wrapped = r.lease.fence.leak, wrapNotice(cmp.Or(r.lease.noInjection, a.whyWrap(r.cfg)))
 	if err := r.in.listen(r.lease.monitor, a.receiveDelay()); err != nil {
 		return failure("listen on the monitor", err)
 	}

@@ -24,6 +24,19 @@ func (a abilities) whyWrap(cfg Config) string {
 	return ""
 }
 
+// injectsAnySource readies the monitor, which must be down, to inject from any address
+// beside an OCB interface, and says whether it can.
+//
+// mac80211 gives a frame to the interface that has its source address, or else leaves it
+// with the monitor. If the driver assigns its own queues, as ath9k does only with
+// use_chanctx, it then drops the frame unless the monitor is an active one.
+func (c *lease) injectsAnySource(driver string) bool {
+	if driver == "ath9k" && readSysFile("/sys/module/ath9k/parameters/use_chanctx") != "1" {
+		return true
+	}
+	return c.host.wifi.Activate(c.monitor) == nil
+}
+
 func wrapNotice(why string) string {
 	if why == "" {
 		return ""
@@ -39,10 +52,11 @@ func wrapNotice(why string) string {
 // So this asks that of the interface, which must be down and so sends nothing.
 func (c *lease) refusesInjection(t nl80211.Tuning) (bool, error) {
 	wifi, index := c.host.wifi, c.card.Index
-	if wifi.SetType(index, nl80211.AccessPoint) != nil {
-		return false, nil // no such mode, which the drivers with OCB mode all have; on PathInject a stall shows it
+	// Every driver with OCB mode has this one. With another, a refusal shows as a stall.
+	if wifi.SetType(index, nl80211.AccessPoint) == nil {
+		return errors.Is(wifi.Tune(index, t), unix.EINVAL), wifi.SetType(index, c.card.Type)
 	}
-	return errors.Is(wifi.Tune(index, t), unix.EINVAL), wifi.SetType(index, c.card.Type)
+	return false, nil
 }
 
 func injectionRefused(cfg Config) string {

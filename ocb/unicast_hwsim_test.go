@@ -38,13 +38,14 @@ func TestKernelThatRefusesInjection(t *testing.T) {
 		a, b := onAir(t, passive("wlan0", ocb.PathAuto)), onAir(t, passive("wlan1", ocb.PathAuto))
 		wantWords(t, a.State().Wrapped, "refuses injected frames on 5180 MHz")
 		exchange(t, a, b, 6)
+		a.carry(b, frame(b.State().Address, [6]byte{2, 0xaa, 0, 0, 0, 1}, "a pseudonym"))
 
 		send := func() { _ = a.Send(frame(broadcast, a.State().Address, "")) }
 		const register = 1
 		medium := hwsim(t, register) // one that takes frames and never answers
 		a.await(ocb.Stalled, send)
-		if s := a.State(); s.Lost == 0 || s.Sent-s.Lost != 6 {
-			t.Errorf("the state is %+v, want all frames lost but the first six", s)
+		if s := a.State(); s.Lost == 0 || s.Sent-s.Lost != 7 {
+			t.Errorf("the state is %+v, want all frames lost but the first seven", s)
 		}
 		must(t, medium.Close())
 		a.await("", send)

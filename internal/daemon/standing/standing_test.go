@@ -1,6 +1,7 @@
 package standing
 
 import (
+	"io"
 	"strings"
 	"testing"
 	"time"
@@ -50,6 +51,8 @@ func TestEachProblemGivesItsOrders(t *testing.T) {
 		{"duplicate_address", core(cps.DuplicateAddress), orders{Discard: true}, orders{Discard: true}},
 		{"radio_missing", radio(0, ocb.Missing), silenced, silenced},
 		{"radio_rfkill", radio(1, ocb.Blocked), silenced, plain},
+		{"unicast_wrapped", func(_ *Standing, in *Facts) { in.Wrapped = "it is refused" }, orders{}, orders{}},
+		{"deep_sleep", func(_ *Standing, in *Facts) { in.DeepSleep = io.EOF }, orders{}, orders{}},
 		{"radio_stalled", radio(0, ocb.Stalled), orders{}, orders{}},
 		{"clock_unsynchronized", func(_ *Standing, in *Facts) { in.Kernel.Abandoned = true }, silenced, plain},
 		{"clock_error", func(_ *Standing, in *Facts) { in.Kernel.PLL = true }, silenced, plain},

@@ -129,6 +129,16 @@ func (c *Conn) SetType(index int, t Type) error {
 	})
 }
 
+// Activate makes a monitor that is down known to the driver, as an interface of its own.
+func (c *Conn) Activate(index int) error {
+	return c.callOn(unix.NL80211_CMD_SET_INTERFACE, index, func(e *netlink.AttributeEncoder) {
+		e.Nested(unix.NL80211_ATTR_MNTR_FLAGS, func(flags *netlink.AttributeEncoder) error {
+			flags.Flag(unix.NL80211_MNTR_FLAG_ACTIVE, true)
+			return nil
+		})
+	})
+}
+
 // Join puts an OCB interface that is up on a channel, until it goes down.
 func (c *Conn) Join(index int, t Tuning) error {
 	return c.callOn(unix.NL80211_CMD_JOIN_OCB, index, t.encode)
