@@ -18,14 +18,6 @@ func (c *checker) clock(ctx context.Context) Finding {
 	if c.cfg.Clock.Trust {
 		return Finding{OK, check, "it is not checked, since clock.trust is set", ""}
 	}
-	// The daemon has watched the clock for longer.
-	if c.daemon != nil {
-		for _, p := range c.daemon.Problems {
-			if p.Reason == "clock_error" || p.Reason == "clock_holdover" {
-				return c.scheduleFault(check, p.Detail, p.Cure)
-			}
-		}
-	}
 	var watch clockcheck.Watch
 	for start := time.Now(); ; time.Sleep(clockPoll) {
 		kernel, err := tdma.ReadKernelClock()
@@ -33,11 +25,9 @@ func (c *checker) clock(ctx context.Context) Finding {
 			return Finding{Warn, check, "cannot ask the kernel how good it is: " + err.Error(), "run doctor where adjtimex is allowed"}
 		}
 		watch.Observe(time.Now(), kernel)
-		switch v := watch.Judge(c.cfg.Clock.MaxError); {
+		switch v := c.withDaemons(watch.Judge(c.cfg.Clock.MaxError)); {
 		case v.Grade == clockcheck.Good:
 			return Finding{OK, check, v.Detail, ""}
-		case v.Grade != clockcheck.Unsynchronized && c.daemonPassesClock():
-			return Finding{OK, check, "the daemon, which has seen its updates, finds it good", ""}
 		case v.Grade != clockcheck.Unverified:
 			return c.scheduleFault(check, v.Detail, v.Cure)
 		case time.Since(start) > clockTimeout || ctx.Err() != nil:
@@ -46,10 +36,26 @@ func (c *checker) clock(ctx context.Context) Finding {
 	}
 }
 
+// withDaemons gives way to the daemon's verdict where it takes a history to tell, since the daemon has watched for longer.
+func (c *checker) withDaemons(own clockcheck.Verdict) clockcheck.Verdict {
+	if c.daemon == nil || own.Grade == clockcheck.Inaccurate || own.Grade == clockcheck.Unsynchronized {
+		return own
+	}
+	for _, p := range c.daemon.Problems {
+		if p.Reason == "clock_error" || p.Reason == "clock_holdover" {
+			return clockcheck.Verdict{Grade: clockcheck.Inaccurate, Detail: p.Detail, Cure: p.Cure}
+		}
+	}
+	if own.Grade != clockcheck.Good && c.daemonPassesClock() {
+		return clockcheck.Verdict{Grade: clockcheck.Good, Detail: "the daemon, which has seen its updates, finds it good"}
+	}
+	return own
+}
+
 // daemonPassesClock says that a daemon checks the clock and finds nothing wrong with it.
 func (c *checker) daemonPassesClock() bool {
 	s := c.daemon
-	return s != nil && s.Version == version.String() && s.MAC == string(config.CPS) && !s.Clock.Trusted &&
+	return s.Version == version.String() && s.MAC == string(config.CPS) && !s.Clock.Trusted &&
 		s.Clock.Error != nil && s.Clock.Error.Duration() <= c.cfg.Clock.MaxError &&
 		!slices.ContainsFunc(s.Problems, func(p control.Problem) bool { return strings.HasPrefix(p.Reason, "clock_un") })
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"cpsd/gpsd"
+	"cpsd/internal/cli/version"
+	"cpsd/internal/daemon/clockcheck"
 	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 )
@@ -34,10 +36,22 @@ func TestADaemonThatRunsWithoutTheKeyFails(t *testing.T) {
 	}
 }
 
-func TestTheDaemonsVerdictOnTheClockStands(t *testing.T) {
-	problem := control.Problem{Reason: "clock_holdover", Detail: "no update"}
-	c := checker{cfg: config.Default(), daemon: &control.Status{Problems: []control.Problem{problem}}}
-	if got := c.clock(t.Context()); got.Status != Fail || got.Detail != problem.Detail {
-		t.Errorf("%+v", got)
+func TestTheDaemonsHistoryOfTheClockCounts(t *testing.T) {
+	for _, c := range []struct {
+		reason    string
+		own, want clockcheck.Grade
+	}{
+		{"clock_holdover", clockcheck.Good, clockcheck.Inaccurate},
+		{"clock_error", clockcheck.Unverified, clockcheck.Inaccurate},
+		{"clock_unverified", clockcheck.Unverified, clockcheck.Unverified},
+		{"overloaded", clockcheck.Holdover, clockcheck.Good}, // a slow poll
+		{"overloaded", clockcheck.Inaccurate, clockcheck.Inaccurate},
+	} {
+		status := control.Status{Version: version.String(), MAC: "cps", Problems: []control.Problem{{Reason: c.reason}}}
+		status.Clock.Error = new(control.SecondsOf(time.Microsecond))
+		doctor := checker{cfg: config.Default(), daemon: &status}
+		if got := doctor.withDaemons(clockcheck.Verdict{Grade: c.own}); got.Grade != c.want {
+			t.Errorf("%+v: %+v", c, got)
+		}
 	}
 }
