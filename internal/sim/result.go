@@ -54,11 +54,24 @@ func ParseResult(data []byte) (Result, error) {
 		return Result{}, fmt.Errorf("the result has version %d, and this cpssim reads version %d: run it again, or use the cpssim that wrote it", r.Version, ResultVersion)
 	}
 	r.FillUnmeasured()
+	r.Unmeasured = append(r.Unmeasured, nullFigures(data)...)
 	for group, f := range r.Groups {
 		f.FillUnmeasured()
 		r.Groups[group] = f
 	}
 	return r, nil
+}
+
+// nullFigures names the figures that another program has replaced with null, which would read as zero.
+func nullFigures(data []byte) (names []string) {
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal(data, &fields) // it has been read as an object
+	for _, name := range score.Measurable() {
+		if string(fields[name]) == "null" {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // Warnings returns what a reader of the figures should know.

@@ -58,6 +58,14 @@ func (f *Figures) FillUnmeasured() {
 // Measured says whether the figure with this name in JSON rests on any data.
 func (f *Figures) Measured(figure string) bool { return !slices.Contains(f.Unmeasured, figure) }
 
+// Measurable names the figures that can be unmeasured.
+func Measurable() (figures []string) {
+	for _, n := range new(Figures).needs(false, false) {
+		figures = append(figures, n.figure)
+	}
+	return figures
+}
+
 // Lack returns the reason why a figure would be unmeasured.
 func Lack(figure string) string {
 	for _, n := range new(Figures).needs(false, false) {
