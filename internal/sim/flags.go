@@ -74,11 +74,12 @@ func plainNumber(flag *kong.Value, text string) (string, error) {
 		return text, nil
 	}
 	number, written := m[1], m[2]
-	if grouped.MatchString(number) {
+	switch {
+	case grouped.MatchString(number):
 		return "", fmt.Errorf("%q has a comma: write %s, or a point for a fraction", text, strings.ReplaceAll(text, ",", ""))
-	} else if strings.Contains(number, ",") {
+	case strings.Contains(number, ","):
 		return "", fmt.Errorf("%q has a comma: write %s", text, strings.ReplaceAll(text, ",", "."))
-	} else if written == "" {
+	case written == "":
 		return number, nil
 	}
 	name, _, _ := strings.Cut(flag.Tag.Get("json"), ",")

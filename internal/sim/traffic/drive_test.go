@@ -43,7 +43,7 @@ func TestAJumpIsNoDrive(t *testing.T) {
 	for _, c := range []struct {
 		name     string
 		from, to Vehicle
-		seconds  time.Duration
+		seconds  int
 		jumps    int
 	}{
 		{"out of a jam", moving("a", 0, 0, 0), moving("a", 300, 0, 14), 5, 1},
@@ -54,7 +54,7 @@ func TestAJumpIsNoDrive(t *testing.T) {
 		{"across a junction", moving("a", 0, 0, 1), moving("a", 30, 0, 2), 1, 0},
 	} {
 		var w world.World
-		jumps := Drive(&w, Step{0, []Vehicle{c.from}}, Step{c.seconds * time.Second, []Vehicle{c.to}}, nil, func(*world.Vehicle) {})
+		jumps := Drive(&w, Step{0, []Vehicle{c.from}}, Step{time.Duration(c.seconds) * time.Second, []Vehicle{c.to}}, nil, func(*world.Vehicle) {})
 		if jumps != c.jumps || len(w.Vehicles()) != 1-c.jumps {
 			t.Errorf("%s: %d jumps, and %d on the road", c.name, jumps, len(w.Vehicles()))
 		}

@@ -91,8 +91,8 @@ func newParser(name string, r io.Reader) (parser, error) {
 	in := bufio.NewReaderSize(text, headBytes)
 	// XML is told by its first letter, so that a pipe is not waited for.
 	for n := 1; ; n++ {
-		head, err := in.Peek(n)
-		if err != nil || head[n-1] == '<' {
+		head, _ := in.Peek(n) // the parser meets the fault again, and explains it
+		if len(head) < n || head[n-1] == '<' {
 			return newFCDParser(name, in), nil
 		} else if head[n-1] > ' ' {
 			break

@@ -62,15 +62,15 @@ func TestARunStartsWithTheTrafficOrAtBegin(t *testing.T) {
 	runTool(t, dir, "sumo", "-c", config, "--fcd-output", "fcd.xml")
 	for _, spec := range []Spec{{SUMO: config}, {Trace: filepath.Join(dir, "fcd.xml")}} {
 		for _, c := range []struct {
-			begin, warmup, start time.Duration
+			begin, warmup, start int64
 			vehicles             int
 		}{{0, 10, 300, 1}, {200, 10, 300, 1}, {310, 10, 310, 4}, {295, 10, 295, 0}, {0, 200, 100, 0}} {
-			spec.Begin = c.begin * time.Second
+			spec.Begin = time.Duration(c.begin) * time.Second
 			source := must(spec.Open(t.Context(), 1, 0))
-			s := must(Start(source, spec.Begin, c.warmup*time.Second))
+			s := must(Start(source, spec.Begin, time.Duration(c.warmup)*time.Second))
 			first := must(s.Next())
 			must(0, source.Close())
-			if s.Clock != c.start*time.Second || s.Skipped != s.Clock-100*time.Second || first.Time != 0 || len(first.Vehicles) != c.vehicles {
+			if s.Clock != time.Duration(c.start)*time.Second || s.Skipped != s.Clock-100*time.Second || first.Time != 0 || len(first.Vehicles) != c.vehicles {
 				t.Errorf("%v, %+v: it starts at %v, after %v, with %v", spec, c, s.Clock, s.Skipped, first)
 			}
 		}
