@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -51,12 +52,34 @@ func on(n *testbed.Node, wrapper ...string) *exec.Cmd {
 	return n.Command(args[0], args[1:]...)
 }
 
-// keepClock tells the kernel, as chrony would, how good the clock is.
-func keepClock(t *testing.T, estimate time.Duration) {
-	t.Helper()
-	tx := unix.Timex{Modes: unix.ADJ_ESTERROR | unix.ADJ_MAXERROR, Esterror: estimate.Microseconds(), Maxerror: estimate.Microseconds()}
-	_, err := unix.Adjtimex(&tx)
-	must(t, err)
+// keepClock tells the kernel how good the clock is, each second as chrony would,
+// until the test ends. It returns a function that changes the estimate.
+func keepClock(t *testing.T, first time.Duration) (change func(time.Duration)) {
+	var mu sync.Mutex
+	estimate := first
+	tell := func() {
+		tx := unix.Timex{Modes: unix.ADJ_ESTERROR | unix.ADJ_MAXERROR, Esterror: estimate.Microseconds(), Maxerror: estimate.Microseconds()}
+		if _, err := unix.Adjtimex(&tx); err != nil {
+			t.Error(err)
+		}
+	}
+	tell()
+	var keeper sync.WaitGroup
+	t.Cleanup(keeper.Wait)
+	keeper.Go(func() {
+		for t.Context().Err() == nil {
+			time.Sleep(time.Second)
+			mu.Lock()
+			tell()
+			mu.Unlock()
+		}
+	})
+	return func(next time.Duration) {
+		mu.Lock()
+		defer mu.Unlock()
+		estimate = next
+		tell()
+	}
 }
 
 // Faults that do not hide each other share a run, since each run costs seconds.
@@ -65,7 +88,7 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 	n := bed.Add(testbed.Spec{Path: testbed.At(0), Settings: testbed.Settings{"clock.trust": false}})
 	sh := func(script string) { n.Run("bash", "-ec", script) }
 
-	keepClock(t, 5*time.Microsecond)
+	setEstimate := keepClock(t, 5*time.Microsecond)
 	bed.Await(30*time.Second, "a fix", func() bool { return n.Command("cpsctl", "gps", "--for=1s").Run() == nil })
 	found := examine(t, on(n))
 	for _, check := range []string{"config", "interface", "driver", "ocb", "width", "regulatory", "kernel", "rfkill", "programs", "privileges", "gpsd", "fix", "clock", "wake-up"} {
@@ -74,7 +97,7 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 	expect(t, found, Warn, "daemon", "not running")
 	expect(t, found, Warn, "neighbors", "not checked")
 
-	keepClock(t, 3*time.Millisecond)
+	setEstimate(3 * time.Millisecond)
 	n.GPS.Steer(func(f *testbed.Fix) { f.Lost = true })
 	n.Configure(testbed.Settings{"frequency": 5260})
 	sh("iw wlan0 interface add rival type managed; ip link set rival up")
@@ -86,7 +109,7 @@ func TestBeforeTheDaemonStarts(t *testing.T) {
 	expect(t, found, Fail, "programs", "rival")
 	expect(t, found, Fail, "privileges", "CAP_NET_ADMIN")
 
-	keepClock(t, 16*time.Second)
+	setEstimate(16 * time.Second)
 	n.GPS.Steer(func(f *testbed.Fix) { f.Time = f.Time.Add(rollover) })
 	n.Configure(testbed.Settings{"frequency": 5900, "radio.control_interface": "wlan9", "radio.control_frequency": 5860})
 	sh("iw rival del; echo 1 >/sys/class/net/wlan0/phy80211/rfkill*/soft")
