@@ -116,7 +116,8 @@ type Config struct {
 	// and rate, and that all slots are for data.
 	ControlRadio bool
 
-	// Coast is how long the node goes on sending after its last fix.
+	// Coast is how long the node goes on sending after its last fix. It always
+	// waits until the next is overdue, by the pace of the fixes so far.
 	Coast time.Duration
 	// ClockTolerance is how far the arrival of a neighbour's beacons may be
 	// from their stamps before the two clocks count as disagreeing.

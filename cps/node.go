@@ -39,8 +39,13 @@ type Node struct {
 	running    bool
 	// silence is never NoSlot, which only Status reports.
 	silence Silence
-	// sent counts broadcast data frames.
-	sent uint16
+	// sent counts broadcast data frames. If sentUntil is not zero, it counts
+	// those of the slots before that one.
+	sent      uint16
+	sentUntil unit.Slot
+	// knownUntil is when the neighbours will forget the node, unless it sends
+	// another beacon. knownBefore is the same, were its last beacon unsent.
+	knownUntil, knownBefore unit.Instant
 
 	cal       calendar.Calendar
 	election  election.Election
@@ -95,7 +100,7 @@ func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
 }
 
 // reasonForSilence returns why the node may send no data. After any other
-// reason has passed, it must discover its neighbours again.
+// reason has passed, or its record has expired, it must discover its neighbours again.
 func (n *Node) reasonForSilence() Silence {
 	switch now := n.now(); {
 	case n.admission.Clock(now).Yield:
@@ -104,7 +109,7 @@ func (n *Node) reasonForSilence() Silence {
 		return NoPosition
 	case n.admission.YieldsToTwin(now):
 		return DuplicateAddress
-	case n.silence != NotSilent:
+	case n.silence != NotSilent || now >= n.knownUntil:
 		return Discovering
 	}
 	return NotSilent
@@ -130,13 +135,23 @@ func (n *Node) Offered(at unit.Instant, payloadBytes int) {
 	n.demand.Offer(at, 1/float64(framesInSlot))
 }
 
-// Sent counts broadcast data frames that were given to the card.
-func (n *Node) Sent(frames int) { n.sent += uint16(frames) }
+// Sent counts broadcast data frames that were given to the card, up to the slot
+// that the node was last advanced to. A caller that plans ahead uses SentBy.
+func (n *Node) Sent(frames int) { n.sent, n.sentUntil = n.sent+uint16(frames), 0 }
+
+// SentBy is like Sent, and says that the count is complete up to a time. Beacons
+// carry that time, so that receivers count the same frames. Call it before each
+// run of Advance, even with no frames.
+func (n *Node) SentBy(at unit.Instant, frames int) {
+	n.sent, n.sentUntil = n.sent+uint16(frames), at.Slot(n.cal.Slot)+1
+}
 
 // Unsent tells the node that its last beacon never reached the card. It gives up
 // the claims that were pending in it, as nobody may have heard of them. It also
 // plans fewer for the next beacon, in case planning made this one late.
+// Once its neighbours may have forgotten it, the node discovers them again.
 func (n *Node) Unsent() {
+	n.knownUntil, n.wake = n.knownBefore, 0
 	n.table.DropOwnPending()
 	n.election.Unsent()
 }

@@ -132,6 +132,8 @@ type Link struct {
 	// Sent and Received count the data frames of the recent Window.
 	Sent, Received int
 	Window         time.Duration
+	// Until is the end of that window.
+	Until unit.Instant
 	// Low and High bound the delivery ratio with 95% confidence.
 	Low, High float64
 	Verdict   Verdict

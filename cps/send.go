@@ -29,6 +29,7 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 	n.composer.Begin(n.cal.BeaconBytes(n.cfg.mode())-n.admission.SealBytes(now), evidence, requests)
 	n.table.Announce(n.composer.OwnRecord(n.cfg.Address, record), n.slot, own.Pos)
 	n.election.Announced()
+	n.knownUntil, n.knownBefore = n.table.Self.Expires, n.knownUntil
 	if n.relaying && !turn.Brief {
 		n.composer.Relay(n.table)
 	}
@@ -40,7 +41,8 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 // round does the work that comes before each beacon, and returns the node's new record.
 func (n *Node) round(own motion.State) *wire.Record {
 	n.table.Survey(own)
-	n.schedule.Reserve(n.slot)
+	_, waiting := n.election.Share(n.slot)
+	n.schedule.Reserve(n.slot, waiting && n.silence == NotSilent)
 	nextTurn, nextSlot := n.schedule.Next()
 	n.radius.Adapt(n.table.All, n.schedule.Interval(), n.settled())
 
@@ -48,6 +50,9 @@ func (n *Node) round(own motion.State) *wire.Record {
 	*r = wire.Record{
 		Epoch: n.admission.Epoch(), Sent: n.sent, Vel: own.Vel, Next: int(nextTurn - n.cal.FirstTurn(n.slot)),
 		Requirement: n.radius.Requirement(), Learnt: n.radius.Learnt(), Region: r.Region, Claims: r.Claims[:0],
+	}
+	if n.sentUntil != 0 {
+		r.CountLag = int(min(max(n.slot-n.sentUntil, 0), wire.MaxCountLag))
 	}
 	n.radius.SenderRegion(&r.Region, n.schedule.Interval())
 	r.RoundRegion()

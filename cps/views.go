@@ -94,11 +94,11 @@ func (n *Node) Links() []Link {
 
 func (n *Node) linkFrom(v *table.Vehicle, distance unit.Metres) Link {
 	in := &v.Near.Link
-	tally := in.History.Tally()
+	tally := in.History.Tally(v.Requirement.Target)
 	radius, origin := n.radius.Incoming(v, distance)
 	l := Link{
 		From: v.Address, Distance: distance, Target: v.Requirement.Target, Verdict: Unknown,
-		Sent: int(tally.Sent), Received: int(tally.Received), Window: tally.Time, Radius: radius, Origin: Mechanism(origin),
+		Sent: int(tally.Sent), Received: int(tally.Received), Window: tally.Time, Until: in.Measured, Radius: radius, Origin: Mechanism(origin),
 	}
 	switch l.Low, l.High = tally.Interval(); {
 	case l.High < l.Target && in.Own.Unattainable:

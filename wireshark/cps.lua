@@ -5,6 +5,7 @@ local ETHERTYPE = 0x88B5
 local HEADER_BYTES, TAG_BYTES = 26, 12
 local MAX_COUNT = 2 ^ 21 - 1
 local USUAL_TARGET, USUAL_RANGE = 0.9, 150
+local ADDITIONS_MARK = 0x10
 
 local cps = Proto("cps", "Cyber-Physical Scheduling beacon")
 
@@ -37,6 +38,7 @@ field("bytes", "tag", "Authentication tag")
 field("ether", "record", "Record")
 field("double", "record.east", "East (m)")
 field("double", "record.north", "North (m)")
+field("uint8", "record.count_lag", "Lag of the count (slots)")
 field("uint32", "record.age", "Age (slots)")
 field("bool", "record.learnt", "Radius is learnt", 8, nil, 0x08)
 field("bool", "record.onama", "Runs ONAMA", 8, nil, 0x10)
@@ -227,6 +229,17 @@ end
 
 ---@param tree TreeItem
 ---@param r Reader
+local function additions(tree, r)
+  local mark = r.left > 0 and r.tvb(r.at, 1):uint() or 0
+  local length = mark - ADDITIONS_MARK
+  if length >= 1 and length <= 15 and length < r.left then
+    r:take(1)
+    add(tree, "record.count_lag", r:take(1))
+  end
+end
+
+---@param tree TreeItem
+---@param r Reader
 local function record_body(tree, r)
   local flags = r:take(1)
   add(tree, "record.learnt", flags)
@@ -249,6 +262,7 @@ local function record_body(tree, r)
   end
   region(tree, r, flags:bitfield(5, 3), range)
   claims(tree, r, flags)
+  additions(tree, r)
   if r.left > 0 then
     add(tree, "extension", r:take(r.left))
   end

@@ -107,11 +107,12 @@ func (c *Checker) check(a Arrival) (wire.Header, []byte, reject.Reason) {
 	}
 	late := c.lateness(a, &h)
 	// An old sealed beacon may be a recording. Unless it echoes one of our
-	// stamps, it does not even count against our clock.
+	// stamps, it does not even count against our clock. If it does, its sender's
+	// clock may have stepped back, so it need not be newer than the last.
 	old := c.keys.Enabled() && late > replayWindow
 	switch {
 	case old && !c.echoesUs(a.At, body),
-		h.At <= a.LastStamp && (c.keys.Enabled() || late <= replayWindow):
+		!old && h.At <= a.LastStamp && (c.keys.Enabled() || late <= replayWindow):
 		return h, nil, reject.Replayed
 	case a.From == c.options.Address:
 		return h, nil, reject.OwnAddress

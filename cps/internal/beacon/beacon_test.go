@@ -43,7 +43,7 @@ func TestBeaconsKeepToTheirAnnouncedTurnsAndSlowDownInACrowd(t *testing.T) {
 			if sent++; turn.EndsDiscovery {
 				ends++
 			}
-			s.Reserve(slot)
+			s.Reserve(slot, false)
 			_, announced = s.Next()
 		}
 		if ends != 1 || s.Interval() != want {

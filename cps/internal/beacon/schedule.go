@@ -82,18 +82,24 @@ func (s *Schedule) Due(slot unit.Slot) (Turn, bool) {
 }
 
 // Reserve chooses the turn of the next beacon. The table must have been surveyed.
-func (s *Schedule) Reserve(slot unit.Slot) {
-	around := 1
+// waiting says that the node has no slot yet.
+func (s *Schedule) Reserve(slot unit.Slot, waiting bool) {
+	around, claiming := 1, 0
 	for _, v := range s.table.All {
 		if v.Distance < turnRanges*s.ownRange || v.Direct(s.cal) {
 			around++
+			claiming += min(1, len(v.Claims))
 		}
 	}
 	turns := turnsEach * float64(around)
 	turns = min(turns, manyTurns+(turns-manyTurns)/3)
 	s.interval, s.moved, s.brief = max(minInterval, s.cal.TimeFor(int(turns))), false, false
-	slack := time.Duration(spread * float64(s.interval))
-	s.chooseTurn(slot, s.interval-slack, s.interval+slack)
+	next := s.interval
+	if waiting && float64(claiming) > settledShare*float64(around) {
+		next = max(minInterval, next/newcomerHaste)
+	}
+	slack := time.Duration(spread * float64(next))
+	s.chooseTurn(slot, next-slack, next+slack)
 }
 
 // Hurry brings the next beacon forward to within a fifth of the interval, unless

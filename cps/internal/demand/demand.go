@@ -69,6 +69,17 @@ type Need struct {
 	Phase  unit.Instant
 }
 
+// Spread returns the slots to hold if at least so many are wanted. A rhythm's
+// period is divided evenly, so that its frames still come just before a slot.
+func (n *Need) Spread(atLeast int) int {
+	if n.Period == 0 {
+		return atLeast
+	}
+	times := (atLeast + n.Slots - 1) / n.Slots
+	n.Slots, n.Period = n.Slots*times, n.Period/time.Duration(times)
+	return n.Slots
+}
+
 // Need returns what the traffic needs of a cycle of the given length.
 func (m *Meter) Need(now unit.Instant, cycle time.Duration) Need {
 	if m.count == 0 {

@@ -24,11 +24,17 @@ const (
 	// maxLead is how far a fix may be ahead of the node's time. Derived: it is
 	// the longest step of the clock that the node survives.
 	maxLead = 2 * time.Second
+	// maxFixAge is the oldest that a fix gets before the next one comes, while a
+	// receiver works. Derived: one fix in two seconds, each a second late.
+	maxFixAge = 3 * time.Second
+	// overdue is how many times its usual age a fix must be before the next counts
+	// as missing. Tuned: more forgives an uneven receiver, and coasts longer.
+	overdue = 1.5
 )
 
 // Options are fixed when the track is built.
 type Options struct {
-	// Coast is how long the track is trusted after its last fix.
+	// Coast is how long the track is trusted after its last fix, if the next is overdue by then.
 	Coast time.Duration
 	// Unfiltered goes by the last fix alone, and Hold also ignores its velocity.
 	// Both are for ablations.
@@ -77,6 +83,9 @@ type Track struct {
 	last motion.State
 	// jumpedAt is the time of the first in a run of implausibly far fixes, or zero.
 	jumpedAt unit.Instant
+	// ages are how old the last two fixes had got when the next came. The lower is
+	// the receiver's usual pace, and the higher may be an outage.
+	ages [2]time.Duration
 }
 
 // New returns a track that has had no fix.
@@ -109,7 +118,7 @@ func (t *Track) At(at unit.Instant) motion.State {
 // which can have been taken before the clock was running.
 func (t *Track) Lost(c Clock) bool {
 	age := c.Now.Sub(t.last.At)
-	return !t.placed || age > t.options.Coast || c.Running && age < -maxLead
+	return !t.placed || age > max(t.options.Coast, time.Duration(overdue*float64(min(t.ages[0], t.ages[1])))) || c.Running && age < -maxLead
 }
 
 // Locate takes a fix.
@@ -122,7 +131,9 @@ func (t *Track) Locate(fix Fix, c Clock, leader Leader) (change Change) {
 		return change
 	}
 	if t.placed {
+		age := min(c.Now.Sub(t.last.At), maxFixAge)
 		if change.Shift, change.Taken = t.measure(fix, t.leadAt(fix.At, leader)); change.Taken {
+			t.ages = [2]time.Duration{age, t.ages[0]}
 			return change
 		}
 		if t.jumpedAt == 0 {
@@ -134,6 +145,7 @@ func (t *Track) Locate(fix Fix, c Clock, leader Leader) (change Change) {
 		change.Broke = true
 	}
 	*t = Track{options: t.options, placed: true, since: max(fix.At, c.Now), plane: plane.At(fix.Lat, fix.Lon)}
+	t.ages = [2]time.Duration{maxFixAge / 2, maxFixAge / 2} // until the receiver shows its pace
 	t.measure(fix, motion.Leader{})
 	change.Taken, change.Began = true, true
 	return change
@@ -143,7 +155,7 @@ func (t *Track) plausible(fix Fix, c Clock) bool {
 	return plane.Valid(fix.Lat, fix.Lon) &&
 		(!fix.HasSpeed || fix.Speed >= 0 && fix.Speed <= motion.MaxSpeed) &&
 		(!fix.HasTrack || math.Abs(float64(fix.Track)) <= 360) &&
-		(!c.Running || fix.At.Sub(c.Now) < maxLead && c.Now.Sub(fix.At) < t.options.Coast) &&
+		(!c.Running || fix.At.Sub(c.Now) < maxLead && c.Now.Sub(fix.At) < max(t.options.Coast, maxFixAge)) &&
 		(!t.placed || fix.At > t.last.At)
 }
 

@@ -50,6 +50,7 @@ func TestThePlaneFollowsTheNodeAndReportsItsShift(t *testing.T) {
 
 func TestTheTrackIsLostAfterCoasting(t *testing.T) {
 	track := New(Options{Coast: time.Second})
+	locate(track, -1, 0, 0)
 	locate(track, 0, 0, 0)
 	for after, want := range map[time.Duration]bool{time.Second: false, time.Second + 1: true, -time.Minute: true} {
 		if track.Lost(Clock{Now: start.Add(after), Running: true}) != want {

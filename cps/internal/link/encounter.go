@@ -61,7 +61,8 @@ func (s *EdgeShare) Add(e Encounter, hz float64) {
 }
 
 // LossFactor scales the losses allowed, so that about 99% of links meet their target.
+// It is at most 1: a link of the full range is owed the target too.
 func (s *EdgeShare) LossFactor() float64 {
 	risk := (s.risk + priorLinks*usualRisk) / (s.links + priorLinks)
-	return min(max(math.Pow(usualRisk/risk, riskPower), minLossFactor), maxLossFactor)
+	return min(max(math.Pow(usualRisk/risk, riskPower), minLossFactor), 1)
 }

@@ -48,7 +48,7 @@ func TestCautionGrowsWithTheShareOfEdgeLinks(t *testing.T) {
 		return m.LossFactor()
 	}
 	none, some, many, mute := caution(0, 10), caution(3, 10), caution(30, 10), caution(30, 1)
-	if none != maxLossFactor || some >= 1 || some <= many || many != minLossFactor || mute != none {
+	if none != 1 || some >= 1 || some <= many || many != minLossFactor || mute != none {
 		t.Errorf("it is %g with none, %g with some, %g with many, and %g if those have too few frames to judge", none, some, many, mute)
 	}
 }

@@ -30,30 +30,41 @@ func (t Tally) wilson(z float64) (low, high float64) {
 	return max(0, (centre-half)/(1+z*z/n)), min(1, (centre+half)/(1+z*z/n))
 }
 
-// A History is the recent past of one link, back to its last clear change.
+// A History is the past of one link, back to its last clear change.
 type History struct {
-	// buckets are newest first.
-	buckets [12]Tally
+	// buckets are newest first. Older ones span more time.
+	buckets [24]Tally
 	used    int
 }
 
 // Add takes a sample.
 func (h *History) Add(s Sample) {
 	if h.used == 0 || h.buckets[0].Time >= bucketTime {
+		if h.used == len(h.buckets) {
+			h.makeRoom()
+		}
 		copy(h.buckets[1:], h.buckets[:])
-		h.buckets[0], h.used = Tally{}, min(h.used+1, len(h.buckets))
+		h.buckets[0], h.used = Tally{}, h.used+1
 	}
 	h.buckets[0] = h.buckets[0].plus(s.tally())
-
-	var sum Tally
-	for i, b := range h.buckets[:h.used] {
-		if sum.Sent >= enoughFrames || i > 0 && sum.Time+b.Time > maxWindow {
-			h.used = i
-			break
-		}
-		sum = sum.plus(b)
-	}
 	h.forgetBeforeChange()
+}
+
+// makeRoom drops the oldest bucket if it is past maxAge. Otherwise it merges the
+// two neighbouring buckets that are shortest for their age.
+func (h *History) makeRoom() {
+	if h.sum(0, h.used).Time < maxAge {
+		merge, least, age := 0, math.Inf(1), h.buckets[0].Time
+		for i := 1; i < h.used-1; i++ {
+			if share := float64(h.buckets[i].Time+h.buckets[i+1].Time) / float64(age); share < least {
+				merge, least = i, share
+			}
+			age += h.buckets[i].Time
+		}
+		h.buckets[merge] = h.buckets[merge].plus(h.buckets[merge+1])
+		copy(h.buckets[merge+1:], h.buckets[merge+2:])
+	}
+	h.used--
 }
 
 // forgetBeforeChange drops the older buckets if the newest few cannot have come
@@ -75,9 +86,27 @@ func (h *History) sum(from, to int) Tally {
 	return t
 }
 
-// Tally returns the frames that count.
-func (h *History) Tally() Tally {
-	t := h.sum(0, h.used)
-	t.Received = min(t.Received, t.Sent)
-	return t
+// Tally returns the frames that count: the last enoughFrames, or those of the
+// usualWindow if they are fewer. That is too few to tell a link just below its
+// target from one just above. Older frames then count too, if they settle the
+// question the way that the recent ones lean.
+func (h *History) Tally(target float64) Tally {
+	var recent Tally
+	i := 0
+	for ; i < h.used && recent.Sent < enoughFrames && recent.Time < usualWindow; i++ {
+		recent = recent.plus(h.buckets[i])
+	}
+	if recent.Sent == 0 {
+		return recent
+	}
+	below := recent.Ratio() < target
+	for t := recent; ; i++ {
+		if low, high := t.Interval(); below && high < target || !below && low >= target {
+			return t
+		}
+		if i == h.used {
+			return recent
+		}
+		t = t.plus(h.buckets[i])
+	}
 }

@@ -48,8 +48,8 @@ type Feedback struct {
 	Request unit.Metres
 }
 
-// Mark takes the sender's record, made at the given time and offset from this
-// node. It returns the evidence since the last record, if there is any. A link
+// Mark takes the sender's record, with the time of its count and its offset from
+// this node. It returns the evidence since the last record, if there is any. A link
 // that was out of range for memory or longer starts anew.
 func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory time.Duration) (wire.Evidence, bool) {
 	sample, reading := l.Meter.Mark(at, r.Epoch, r.Sent)
@@ -81,7 +81,7 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 	return wire.Evidence{
 		Requirement: r.Requirement,
 		Lost:        float64(sample.Sent - sample.Received),
-		Expected:    float64(sample.Sent) * loss * (1 - r.Requirement.Target) * allowance(sample, r.ONAMA),
+		Expected:    float64(sample.Sent) * loss * (1 - r.Requirement.Target) * allowance(r.ONAMA),
 		Radius:      radius,
 	}, loss > 0 && sample.Sent > 0 && !l.Own.Unattainable
 }

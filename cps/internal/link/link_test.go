@@ -43,7 +43,7 @@ func TestALinkThatDeliversNothingIsMeasured(t *testing.T) {
 	for range 3 {
 		s.second(100, 10)
 	}
-	if got := s.History.Tally(); got.Sent != 30 || got.Received != 0 {
+	if got := s.History.Tally(0.9); got.Sent != 30 || got.Received != 0 {
 		t.Errorf("%+v", got)
 	}
 }
@@ -74,7 +74,7 @@ func TestOnlyLongLinksAreEvidenceAndTheLongestWeighMost(t *testing.T) {
 		return e.Expected
 	}
 	if near, long, full, beyond := expected(60), expected(125), expected(150), expected(170); near != 0 || beyond != 0 ||
-		long <= 0 || long > full/2 || math.Abs(full-maxAllowance) > 1e-9 {
+		long <= 0 || long > full/2 || math.Abs(full-1) > 1e-9 {
 		t.Errorf("of ten frames it expects to lose %g, %g, %g and %g", near, long, full, beyond)
 	}
 }
@@ -132,7 +132,7 @@ func TestASteadyRatioIsInItsIntervalAndAnObstacleShowsInSeconds(t *testing.T) {
 			}
 		}
 		s.second(100, lost)
-		if low, high := s.History.Tally().Interval(); low <= ratio && ratio <= high {
+		if low, high := s.History.Tally(0.9).Interval(); low <= ratio && ratio <= high {
 			covered++
 		}
 	}
@@ -142,7 +142,39 @@ func TestASteadyRatioIsInItsIntervalAndAnObstacleShowsInSeconds(t *testing.T) {
 	for range 3 {
 		s.second(100, 6)
 	}
-	if _, high := s.History.Tally().Interval(); high >= 0.9 {
+	if _, high := s.History.Tally(0.9).Interval(); high >= 0.9 {
 		t.Errorf("3 s behind an obstacle it may still be %g", high)
+	}
+}
+
+func TestTheHistoryHolds300FramesAndMoreForALinkJustBelowItsTarget(t *testing.T) {
+	s := newSender()
+	for range 120 {
+		s.second(100, 0)
+	}
+	if got := s.History.Tally(0.9); got.Sent < 300 || got.Sent > 380 {
+		t.Errorf("a perfect link is judged on %+v", got)
+	}
+	for percent, seconds := range map[int]int{85: 30, 87: 60, 88: 120, 89: 480} {
+		s := newSender()
+		for i := range seconds {
+			s.second(100, (i+1)*(100-percent)/10-i*(100-percent)/10)
+		}
+		if _, high := s.History.Tally(0.9).Interval(); high >= 0.9 {
+			t.Errorf("after %d s at %d%% it may still be %g", seconds, percent, high)
+		}
+	}
+}
+
+func TestAGoodPastDoesNotHideASlowDecline(t *testing.T) {
+	s := newSender()
+	for i := range 300 {
+		s.second(100, i%2)
+	}
+	for i := range 40 {
+		s.second(100, 1+i%5/4)
+	}
+	if low, _ := s.History.Tally(0.9).Interval(); low >= 0.9 {
+		t.Errorf("after 40 s at 88%% it is at least %g", low)
 	}
 }

@@ -7,7 +7,7 @@ import (
 // A Meter compares the frames heard from a sender with the counts in its records.
 type Meter struct {
 	// recent is a ring of the last times of reception.
-	recent [8]unit.Instant
+	recent [recentFrames]unit.Instant
 	heard  uint32
 	// since is when it began to count.
 	since unit.Instant
@@ -25,7 +25,7 @@ func (m *Meter) Listen(now unit.Instant) { *m = Meter{since: now} }
 
 // Hear counts a data frame.
 func (m *Meter) Hear(at unit.Instant) {
-	m.recent[m.heard%uint32(len(m.recent))] = at
+	m.recent[m.heard%recentFrames] = at
 	m.heard++
 }
 
@@ -52,15 +52,13 @@ const (
 	TooLate
 )
 
-// Mark takes the count in a record made at the given time.
+// Mark takes a record's count, of the frames sent before the given time.
 func (m *Meter) Mark(at unit.Instant, epoch byte, sent uint16) (Sample, Reading) {
 	var after uint32
-	for _, t := range m.recent {
-		if t > at {
-			after++
-		}
+	for after < recentFrames && m.recent[(m.heard-1-after)%recentFrames] > at {
+		after++
 	}
-	if int(after) == len(m.recent) || at < m.since {
+	if after == recentFrames || at < m.since {
 		return Sample{}, TooLate
 	}
 	heard := m.heard - after

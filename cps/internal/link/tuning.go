@@ -11,6 +11,10 @@ const (
 	// they were heard before a count included them. Derived: it is more than a
 	// daemon sends between making a record and sending it.
 	maxEarly = 128
+	// recentFrames is how many of the last frames' times are kept, to tell which
+	// came after a count. Derived: a power of two above the 20 slots by which a
+	// daemon's count lags its record.
+	recentFrames = 32
 )
 
 // A link's history.
@@ -19,7 +23,7 @@ const (
 	z = 1.96
 	// zChange is the like for spotting a change of ratio. Tuned: the test runs at
 	// every sample, so a lower value reacts sooner and forgets by mistake.
-	zChange = 2.5
+	zChange = 3
 	// fewFrames is the least number that says anything. It is also the least
 	// with which a link counts in the results.
 	fewFrames = 10
@@ -29,9 +33,12 @@ const (
 	// enoughFrames is how many frames count. Derived: they give a ratio of 90% to
 	// about 3 points.
 	enoughFrames = 300
-	// maxWindow is the age of the oldest frame that counts. Derived: it is
+	// usualWindow is the time in which they must have been sent. Derived: it is
 	// enoughFrames at 10 Hz.
-	maxWindow = 30 * time.Second
+	usualWindow = 30 * time.Second
+	// maxAge is how long frames are kept for a link that is near its target.
+	// Derived: at 10 Hz they tell 89% from 90%.
+	maxAge = 10 * time.Minute
 )
 
 // Memory is how long a link may be out of range and keep its state. The paper
@@ -54,18 +61,10 @@ const (
 	keepScarce = 0.7
 )
 
-// The set point. All are shares of the losses that the target allows.
-const (
-	// margin is for a single link, and for ONAMA. Tuned: a link held exactly at
-	// its target would miss it half of the time; a lower value costs slots.
-	margin = 0.9
-	// Under claims, a sender of f frames a second is allowed
-	// allowanceScale / (1 + allowanceSpread/√f), and at most maxAllowance. Tuned:
-	// higher values give more slots, and leave more links short of the target.
-	allowanceScale  = 1.66
-	allowanceSpread = 0.66
-	maxAllowance    = 1.28
-)
+// margin is the share of the losses that the target allows at which a single link
+// is held, and a pool under ONAMA. Tuned: a link held exactly at its target would
+// miss it half of the time; a lower value costs slots.
+const margin = 0.9
 
 // Edge links: those that spend their whole encounter near the full range.
 const (
@@ -84,9 +83,9 @@ const (
 	usualRisk = 0.021
 	// That chance goes with about the fourth power of the losses allowed. Tuned.
 	riskPower = 0.25
-	// These bound EdgeShare.LossFactor. Tuned: the lower keeps a region
-	// affordable, and the upper keeps the edge of the range near the target.
-	minLossFactor, maxLossFactor = 0.6, 1.15
+	// minLossFactor is the least EdgeShare.LossFactor. Tuned: a lower one protects
+	// more edge links, and costs slots.
+	minLossFactor = 0.6
 	// priorLinks of the usual risk are added to those seen. Tuned: more steady
 	// the factor among few links, and hide a real difference.
 	priorLinks = 10

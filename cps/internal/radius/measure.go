@@ -25,7 +25,7 @@ func (l *Learner) TakeFrame(from *table.Vehicle, at unit.Instant, here motion.Ve
 // record. here is where the node was when that was made.
 func (l *Learner) TakeRecord(from *table.Vehicle, here motion.Vec, settled bool) {
 	offset := from.Reported.Pos.Sub(here)
-	if evidence, ok := from.Near.Link.Mark(from.Reported.At, offset, &from.Record, l.options.LinkMemory); ok && settled {
+	if evidence, ok := from.Near.Link.Mark((from.Made - unit.Slot(from.CountLag)).Start(l.cal.Slot), offset, &from.Record, l.options.LinkMemory); ok && settled {
 		evidence.Expected *= l.lossFactor(from, offset)
 		l.pools.Add(evidence)
 	}

@@ -62,11 +62,23 @@ func TestANewcomerCopiesALearntRadiusOnlyFromCloseBy(t *testing.T) {
 
 func TestTheSenderRegionHoldsItsFarthestReceiversDiscs(t *testing.T) {
 	l, others := crowd()
+	l.pools.Add(wire.Evidence{Requirement: usual, Lost: 100, Expected: 100, Radius: 350})
 	l.Adapt(others, time.Second, false)
 	var r region.Region
 	l.SenderRegion(&r, time.Second)
 	edge := float64(145 + l.interpolate(145.0/150))
 	if !r.Contains(motion.Vec{X: edge - 1}) || !r.Contains(motion.Vec{X: 1 - edge}) || r.Contains(motion.Vec{X: edge + 1}) || l.Receivers() != 30 {
 		t.Errorf("%d receivers and the region %v, which should reach %g m", l.Receivers(), r, edge)
+	}
+}
+
+func TestTheSenderRegionHoldsThoseWhomTheCardWouldDeferTo(t *testing.T) {
+	l, others := crowd()
+	l.pools.Add(wire.Evidence{Requirement: usual, Lost: 100, Expected: 100, Radius: 150})
+	l.Adapt(others, time.Second, false)
+	var r region.Region
+	l.SenderRegion(&r, time.Second)
+	if atReach := l.channel.Law.Power(r.Reach) / l.channel.Model.Noise; r.Radius != 150 || atReach > senseSNR*1.001 || atReach < senseSNR*0.999 {
+		t.Errorf("the region is %v, and at its reach a signal is %g times the noise", r, atReach)
 	}
 }

@@ -30,6 +30,11 @@ func (l *Learner) SenderRegion(r *region.Region, interval time.Duration) {
 		}
 		l.addReceiver(v, ahead)
 	}
+	// Two cards that sense each other cannot share a slot: one would wait, and
+	// then send in the next slot, which is somebody else's.
+	if sensed := min(l.channel.Law.Distance(l.channel.Model.Noise*senseSNR), l.maxRadius()); sensed > l.radius {
+		r.Add(region.Disc{Radius: sensed})
+	}
 	if l.options.SetCover {
 		l.cover.Cover(r, l.discs, l.positions, wire.MaxDiscs)
 		return

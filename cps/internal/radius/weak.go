@@ -15,7 +15,7 @@ func (l *Learner) regulateWeakLinks() {
 		if v.Near == nil || v.Distance > v.Requirement.Range {
 			continue
 		}
-		own, tally := &v.Near.Link.Own, v.Near.Link.History.Tally()
+		own, tally := &v.Near.Link.Own, v.Near.Link.History.Tally(v.Requirement.Target)
 		_, high := tally.Interval()
 		switch below := high < v.Requirement.Target; {
 		case own.Unattainable:

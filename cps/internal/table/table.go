@@ -106,6 +106,7 @@ func (t *Table) Announce(body []byte, slot unit.Slot, position motion.Vec) {
 		panic("cps: a node cannot read its own record: " + err.Error())
 	}
 	self.Made, self.Reported = slot, motion.State{At: slot.Start(t.cal.Slot), Pos: position, Vel: self.Vel}
+	self.Expires = self.Reported.At.Add(life(self.Interval(t.cal)))
 }
 
 // DropOwnClaims removes all claims from the node's own record.

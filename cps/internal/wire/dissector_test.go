@@ -85,6 +85,9 @@ func (b beacon) fields() fields {
 		for _, d := range e.Region.Discs {
 			f.add("record.disc", d.Radius, "record.disc.east", d.Centre.X, "record.disc.north", d.Centre.Y)
 		}
+		if e.Additions != (Additions{}) {
+			f.add("record.count_lag", e.CountLag)
+		}
 		if slices.ContainsFunc(e.Claims, isPending) {
 			f.add("record.start", e.Start)
 		}
@@ -154,7 +157,7 @@ func TestTheDissectorReadsWhatWeWrite(t *testing.T) {
 	expect(unhex(version1), version1Says().fields())
 	expect([]byte{2, 0xff}, fields{"version": {"2"}, "other_version": {"1"}})
 
-	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version"}, maps.Keys(version1Says().fields()))
+	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version", "record.count_lag"}, maps.Keys(version1Says().fields()))
 	for i, got := range dissect(t, names, payloads...) {
 		for _, name := range append(names, "_ws.lua.error") {
 			if !slices.EqualFunc(want[i][name], got[name], same) {

@@ -57,6 +57,8 @@ type Record struct {
 	// pending claims are in force, and TakeStart the like for those of them
 	// that are taken.
 	Start, TakeStart int
+
+	Additions
 }
 
 func isPending(c Claim) bool { return c.Pending }
@@ -82,7 +84,7 @@ func (r *Record) Append(b []byte) []byte {
 	if taken {
 		b = appendSet(appendCount(b, r.TakeStart), r.Claims, func(rank int, c Claim) (int, bool) { return rank, c.Taken })
 	}
-	return b
+	return r.Additions.append(b)
 }
 
 func (r *Record) appendRegion(b []byte) []byte {
@@ -138,6 +140,7 @@ func (r *Record) Parse(body []byte, cycleSlots int) error {
 	if in.failed {
 		return ErrMalformed
 	}
+	r.Additions = parseAdditions(in.rest)
 	return nil
 }
 

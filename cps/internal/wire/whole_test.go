@@ -114,7 +114,8 @@ func drawEntry(t *rapid.T) entry {
 		Envelope{Address: drawAddress(t), Age: drawCount(t), Place: drawVec(t, 16, 0.25)},
 		Record{
 			ONAMA: drawFlag(t), Learnt: drawFlag(t), Epoch: rapid.Byte().Draw(t, "epoch"), Sent: rapid.Uint16().Draw(t, "sent"),
-			Vel: drawVec(t, 12, 1.0/16), Next: drawCount(t), Want: drawCount(t), Requirement: drawRequirement(t),
+			Vel: drawVec(t, 12, 1.0/16), Next: drawCount(t), Want: drawCount(t), Additions: Additions{CountLag: rapid.IntRange(0, MaxCountLag).Draw(t, "lag")},
+			Requirement: drawRequirement(t),
 		},
 	}
 	span := float64(e.Requirement.Range)

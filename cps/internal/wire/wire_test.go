@@ -94,7 +94,7 @@ func TestAdditionsAreSkipped(t *testing.T) {
 		want, more := beacons.Draw(t, "beacon"), rapid.SliceOfN(rapid.Byte(), 1, 200).Draw(t, "more")
 		var records []byte
 		for _, e := range want.Entries {
-			e.Body = append(e.Record.Append(nil), more...)
+			e.Body = append(append(e.Record.Append(nil), rapid.ByteMin(additionsMark+0x10).Draw(t, "mark")), more...)
 			records = e.Envelope.Append(records)
 		}
 		b := AppendSection(want.Header.Append(nil), Kind(rapid.ByteMin(5).Draw(t, "kind")), more)

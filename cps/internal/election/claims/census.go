@@ -28,13 +28,15 @@ type census struct {
 	first []int32
 	// counts are each vehicle's claims, less those that it is seen to be losing.
 	counts []int
+	// pending are those of them that it has yet to get, or has only just got.
+	pending []int
 	// blocks says of each vehicle whether its slots are closed to the node.
 	blocks []bool
 }
 
 func (c *census) count(others []*table.Vehicle, cycle int) {
 	c.others, c.holdings, c.counts, c.blocks = others, c.holdings[:0], c.counts[:0], c.blocks[:0]
-	c.first = c.first[:0]
+	c.first, c.pending = c.first[:0], append(c.pending[:0], make([]int, len(others))...)
 	for range cycle {
 		c.first = append(c.first, none)
 	}
@@ -42,6 +44,9 @@ func (c *census) count(others []*table.Vehicle, cycle int) {
 		c.counts = append(c.counts, len(v.Claims))
 		c.blocks = append(c.blocks, v.Approach.Seconds < lookahead)
 		for _, claim := range v.Claims {
+			if claim.Pending {
+				c.pending[i]++
+			}
 			h := holding{claim: claim, holder: int32(i), next: c.first[claim.Slot]}
 			if h.next != none {
 				h.after = c.holdings[h.next].after + 1

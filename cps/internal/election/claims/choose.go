@@ -10,16 +10,20 @@ import (
 // crowding runs from 0 in a roomy cycle to 1 in a crowded one.
 func (p *plan) crowding() float64 { return min(max((p.closed-roomy)/(crowded-roomy), 0), 1) }
 
-// score works out each candidate's worth.
+// score gives each candidate its worth, with a little chance added.
 func (p *plan) score(candidates []candidate) {
-	crowding := p.crowding()
 	for i := range candidates {
-		c := &candidates[i]
-		c.worth = wLife*min(c.seconds, lifeSeconds)/lifeSeconds - (1-crowding)*wQuiet*c.noise + wChance*p.rng.Float64()
-		if p.options.Packing {
-			c.worth += crowding*(wDirection*along(c.slot, p.vel)-wTight*min(c.slack, 1)) + (1-crowding)*wDirection/4*along(c.slot, p.vel)
-		}
+		candidates[i].worth = p.worth(&candidates[i]) + wChance*p.rng.Float64()
 	}
+}
+
+func (p *plan) worth(c *candidate) float64 {
+	crowding := p.crowding()
+	worth := wLife*min(c.seconds, lifeSeconds)/lifeSeconds - (1-crowding)*wQuiet*c.noise
+	if p.options.Packing {
+		worth += crowding*(wDirection*along(c.slot, p.vel)-wTight*min(c.slack, 1)) + (1-crowding)*wDirection/4*along(c.slot, p.vel)
+	}
+	return worth
 }
 
 // gapGain is by how much a claim on a slot would lower the sum of the squared
@@ -74,13 +78,16 @@ func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain 
 	chosen := all[best]
 	all[best] = all[len(all)-1]
 	*candidates = all[:len(all)-1]
-
-	at, _ := slices.BinarySearch(p.lasting, chosen.slot)
-	p.lasting = slices.Insert(p.lasting, at, chosen.slot)
-	p.claims = append(p.claims, wire.Claim{Slot: uint16(chosen.slot), Pending: true, Taken: chosen.blockers > 0})
-	p.rhythm.fill(chosen.slot)
-	p.throttle.added++
+	p.claim(&chosen)
 	return chosen, true
+}
+
+func (p *plan) claim(c *candidate) {
+	at, _ := slices.BinarySearch(p.lasting, c.slot)
+	p.lasting = slices.Insert(p.lasting, at, c.slot)
+	p.claims = append(p.claims, wire.Claim{Slot: uint16(c.slot), Pending: true, Taken: c.blockers > 0})
+	p.rhythm.fill(c.slot)
+	p.throttle.added++
 }
 
 // spacing scales the reward for even gaps. A node with a rhythm needs none in

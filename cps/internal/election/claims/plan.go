@@ -31,6 +31,10 @@ type plan struct {
 	demand directionDemand
 	// hadNone says that the node began the round with no lasting claim.
 	hadNone bool
+	// mean is the number of claims that the vehicles in range have.
+	mean float64
+	// floor is the number below which a vehicle here has too few.
+	floor int
 	// maxNotice is the longest notice that a take may need.
 	maxNotice time.Duration
 }
@@ -45,6 +49,8 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
 	p.throttle.begin(e.cal.DataSlots)
 	p.count(e.table.All, e.cal.Cycle)
+	p.mean = p.neighbourMean()
+	p.floor = int(math.Ceil(floorShare * p.mean))
 	p.dropBeaten()
 	p.findCandidates()
 	p.hadNone = len(p.lasting) == 0
@@ -53,7 +59,7 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	want := election.Want(s.Need, e.cal)
 	keep := want
 	if spare := int(spareHz * e.cal.Length().Seconds()); p.closed < roomy && spare > want {
-		keep, p.Need.Period = spare, 0
+		keep = p.Need.Spread(spare)
 	}
 	limit, strict := p.fairShare()
 	if strict {
@@ -68,18 +74,21 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	r.Start, r.TakeStart = max(e.self.Start-elapsed, 0), max(e.self.TakeStart-elapsed, 0)
 	if len(p.lasting) < keep {
 		p.measureDirections()
-		if !p.pending(false) {
+		if !p.isPending(false) {
 			p.claimFree(min(keep, limit))
 			r.Start = int(e.cal.Slots(p.notice()))
 		}
 		r.TakeStart = p.takeOwned(want, r.TakeStart)
+	} else if p.closed < roomy && p.rhythm.period > 0 && !p.isPending(false) {
+		p.trade()
+		r.Start = int(e.cal.Slots(p.notice()))
 	}
 	slices.SortFunc(p.claims, func(a, b wire.Claim) int { return int(a.Slot) - int(b.Slot) })
 	r.Claims = append(r.Claims[:0], p.claims...)
 }
 
-// pending says whether a take, or else a free claim, has yet to come into force.
-func (p *plan) pending(taken bool) bool {
+// isPending says whether a take, or else a free claim, has yet to come into force.
+func (p *plan) isPending(taken bool) bool {
 	return slices.ContainsFunc(p.claims, func(c wire.Claim) bool { return c.Pending && c.Taken == taken })
 }
 
@@ -105,6 +114,9 @@ func (p *plan) dropBeaten() {
 	slotSeconds := p.cal.Slot.Seconds()
 	for _, c := range p.self.Claims {
 		beaten, contested := p.beatenIn(p.self, c, p.Slot, slotSeconds)
+		if beaten < lookahead && p.mayDefend(c) {
+			c.Pending, c.Taken, beaten = false, true, math.Inf(1)
+		}
 		use := p.cal.Next(max(p.Slot, p.self.InForce(c)), int(c.Slot))
 		if beaten <= float64(use-p.Slot)*slotSeconds {
 			continue
@@ -139,11 +151,14 @@ func (p *plan) findCandidates() {
 	p.closed = float64(closed) / float64(max(1, closed+len(p.free)))
 }
 
-// release gives back a second claim in one period of the rhythm, and the claims
+// release gives back all but the first claim in each period of the rhythm, and the claims
 // beyond keep. Those go first whose loss leaves the shortest gap.
 func (p *plan) release(keep int) {
+	for _, slot := range p.lasting {
+		p.rhythm.fill(slot)
+	}
 	p.lasting = slices.DeleteFunc(p.lasting, func(slot int) bool {
-		if p.rhythm.fill(slot) {
+		if p.rhythm.uses(slot) {
 			return false
 		}
 		p.drop(slot)

@@ -26,13 +26,13 @@ func (p *plan) takeOwned(limit, start int) int {
 	if len(p.lasting) >= limit {
 		return start
 	}
-	if p.maxNotice = calendar.MaxNotice; p.pending(true) {
+	if p.maxNotice = calendar.MaxNotice; p.isPending(true) {
 		p.maxNotice = time.Duration(start) * p.cal.Slot
 	}
 	p.score(p.owned)
-	if (p.hadNone || float64(len(p.lasting)) < poorShare*p.neighbourMean()) && !p.pending(true) {
+	if (p.hadNone || float64(len(p.lasting)) < poorShare*p.mean) && !p.isPending(true) {
 		p.maxNotice = time.Duration(poorNotices * float64(p.crowdedNotice()))
-		if start = p.takeUpTo(limit, start); p.pending(true) {
+		if start = p.takeUpTo(limit, start); p.isPending(true) {
 			return start
 		}
 		p.maxNotice = calendar.MaxNotice
@@ -63,7 +63,7 @@ func (p *plan) takeable(c *candidate, gain float64) (float64, bool) {
 	var farthest unit.Metres
 	surplus := math.MaxInt
 	for _, holder := range c.owners[:c.blockers] {
-		owner, theirs := p.others[holder], p.counts[holder]
+		owner, theirs := p.others[holder], p.counts[holder]-p.pending[holder]
 		if theirs <= max(ours, election.MinSlots) {
 			return 0, false
 		}
@@ -82,7 +82,8 @@ func (p *plan) takeable(c *candidate, gain float64) (float64, bool) {
 	if p.against(c.slot) {
 		loss *= 2
 	}
-	return score, gain > gapRatio*loss || fairness > meanRatio || surplus > maxSurplus || p.hadNone && c.blockers == 1
+	return score, ours < p.floor && surplus >= 2 || ours+surplus > fewClaims && gain > gapRatio*loss ||
+		fairness > meanRatio || surplus > maxSurplus || p.hadNone && c.blockers == 1
 }
 
 // onOffer returns the gapLoss of a vehicle's claim on a slot, and says whether
@@ -99,4 +100,18 @@ func onOffer(claims []wire.Claim, slot, cycle, few int) (loss float64, offered b
 		}
 	}
 	return loss, few > 0
+}
+
+// mayDefend says whether a claim that is about to lose may be marked as taken, so
+// that it wins. That is for a node with no slot to spare, against those with one.
+func (p *plan) mayDefend(c wire.Claim) bool {
+	if len(p.self.Claims) > min(p.floor, p.cal.DataSlots/2) || p.Slot < p.self.InForce(c) {
+		return false
+	}
+	for h := p.first[c.Slot]; h != none; h = p.holdings[h].next {
+		if held := p.holdings[h]; p.blocks[held.holder] && (held.claim.Taken || p.counts[held.holder] <= p.floor) {
+			return false
+		}
+	}
+	return true
 }

@@ -21,7 +21,10 @@ const (
 	spareHz = 10
 	// lookahead is the seconds for which a slot must stay free to be claimed.
 	// Tuned: more makes claims last, and leaves fewer to choose from.
-	lookahead = 2.5
+	lookahead = 5.0
+	// minTrade is the least gain in waiting time, in periods, for which a claim is
+	// traded for another. Tuned: less shortens the wait, and changes more claims.
+	minTrade = 0.03
 	// queueTime is how long a frame may take from the application to the gate.
 	// Tuned: less shortens its wait, and risks missing the slot.
 	queueTime = 200 * time.Microsecond
@@ -70,7 +73,7 @@ const (
 	clearly = 0.5
 	// minDemand is the share of the neighbours that must want a direction's slots
 	// for these to be left to them. One-way traffic thus uses all slots.
-	minDemand = 0.2
+	minDemand = 0.05
 )
 
 // Taking slots from their owners. All are tuned: taking more readily is fairer,
@@ -87,6 +90,12 @@ const (
 	gapRatio   = 2.2
 	meanRatio  = 3.0
 	maxSurplus = 12
+	// From an owner with fewClaims or fewer, no slot is taken for the gaps alone.
+	// Two takers who had not heard of each other would leave it far too few.
+	fewClaims = 7
+	// A node with under floorShare of what its neighbours have takes from any owner
+	// that has two slots more, whatever that does to the gaps.
+	floorShare = 0.8
 	// A node with under poorShare of what its neighbours have prefers owners that
 	// need at most poorNotices times the usual notice.
 	poorShare   = 0.4
