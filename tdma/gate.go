@@ -23,6 +23,8 @@ type GateConfig struct {
 // shares no lock with its user. Its methods must not be called concurrently.
 type Gate struct {
 	access, guard time.Duration
+	// now is the clock by which frames are queued.
+	now func() unit.Instant
 
 	queue   queue
 	grants  ring
@@ -52,7 +54,7 @@ func NewGate(cfg GateConfig) *Gate {
 }
 
 func newGate(cfg GateConfig) *Gate {
-	g := &Gate{access: cfg.Access, guard: cfg.Guard}
+	g := &Gate{access: cfg.Access, guard: cfg.Guard, now: systemTime}
 	g.grants.size, g.beacons.size = maxGrants, maxBeacons
 	g.queue.reserve(max(cfg.Limits.Length, 1))
 	g.SetLimits(cfg.Limits)

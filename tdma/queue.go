@@ -87,7 +87,7 @@ func (g *Gate) SetLimits(l Limits) {
 
 // Enqueue copies a data frame into the queue.
 func (g *Gate) Enqueue(f Frame) {
-	if g.enqueue(f, systemTime()) {
+	if g.enqueue(f, g.now()) {
 		g.wake()
 	}
 }

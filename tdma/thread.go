@@ -76,7 +76,7 @@ func (g *Gate) RealTime() error { return g.realTimeErr }
 
 // Close stops the gate. Nothing is written after it returns.
 func (g *Gate) Close() {
-	if g.closing.Load() {
+	if g.done == nil || g.closing.Load() {
 		return
 	}
 	_ = unix.SchedSetAttr(g.tid, &unix.SchedAttr{Policy: unix.SCHED_NORMAL, Flags: unix.SCHED_FLAG_RESET_ON_FORK}, 0)
@@ -86,7 +86,9 @@ func (g *Gate) Close() {
 }
 
 func (g *Gate) wake() {
-	g.wakeups.Add(1)
+	if g.wakeups.Add(1); g.done == nil {
+		return // a SteppedGate has no thread
+	}
 	_, _, _ = syscall.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&g.wakeups)), futexWakePrivate, 1, 0, 0, 0)
 }
 

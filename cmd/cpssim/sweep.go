@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"cpsd/internal/sim"
 	"cpsd/internal/sim/sweep"
@@ -41,8 +44,18 @@ type sweepRunCommand struct {
 	sim.Settings `embed:""`
 }
 
-func (c *sweepRunCommand) Run(ctx context.Context) error {
+func (c *sweepRunCommand) Run(ctx context.Context, line *kong.Context) error {
+	store, err := sweep.Open(c.Out)
+	if err != nil {
+		return err
+	}
 	plan := sweep.Plan{Base: c.Settings, Seeds: c.Seeds}
+	given := func(flag string) bool {
+		return slices.ContainsFunc(line.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == flag })
+	}
+	if kept := store.KeepOldDefaults(&plan.Base, given); len(kept) > 0 {
+		note("this sweep was begun with " + strings.Join(kept, " ") + ", and goes on so: for today's defaults, give another --out")
+	}
 	for _, text := range c.Vary {
 		axis, err := sweep.ParseAxis(text)
 		if err != nil {
@@ -51,10 +64,6 @@ func (c *sweepRunCommand) Run(ctx context.Context) error {
 		plan.Axes = append(plan.Axes, axis)
 	}
 	cells, err := plan.Cells()
-	if err != nil {
-		return err
-	}
-	store, err := sweep.Open(c.Out)
 	if err != nil {
 		return err
 	}

@@ -91,3 +91,9 @@ func TestTheOraclesMeetAnyTargetAndTradeRateForIt(t *testing.T) {
 		}
 	}
 }
+
+func TestByDefaultEveryMACGetsTheSameOffersAndCard(t *testing.T) {
+	if s := sim.Defaults(); s.Timing == sim.Suited || s.KeenSense == sim.UngatedCards {
+		t.Errorf("--timing is %s and --keen-sense %s", s.Timing, s.KeenSense)
+	}
+}

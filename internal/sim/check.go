@@ -38,6 +38,8 @@ func (s Settings) checkBounds() error {
 		within("shadowing-asymmetry", s.ShadowingAsymmetry, 0, 1),
 		within("position-error", s.PositionError, 0, 100),
 		within("position-memory", s.PositionMemory, 0, time.Hour),
+		within("fix-rate", s.FixRate, 0.5, 50),
+		within("fix-delay", s.FixDelay, 0, time.Second),
 		within("clock-error", s.ClockError, 0, time.Second),
 	)
 }
@@ -100,10 +102,10 @@ func (s Settings) mode() ofdm.Mode {
 	return ofdm.Mode{Width: c.Width, Rate: c.Rate}
 }
 
-// period is the time between the application's frames. Like all times of a run and
-// of the air log, it is whole microseconds.
-func (s Settings) period() time.Duration {
-	return time.Duration(float64(time.Second) / s.Rate).Round(time.Microsecond)
+// periodOf returns the period of a rate. Like all times of a run and of the air
+// log, it is whole microseconds.
+func periodOf(hz float64) time.Duration {
+	return time.Duration(float64(time.Second) / hz).Round(time.Microsecond)
 }
 
 func (s Settings) channel(farExponent float64) channel.Params {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -40,8 +41,7 @@ func share(l logbook, v sim.Vehicle, all []sim.Vehicle, from, to time.Duration) 
 	return l.rate(v.ID, from, to) * neighbors / sum
 }
 
-// A first take may lose to another, and a share is three, four or five slots. So
-// chance has a part, and this judges ten.
+// Chance has a part in each take, so this judges ten.
 func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 	scenario(t)
 	jam, starts := traffic.Road(1200, 340, 6), map[string]time.Duration{}
@@ -73,8 +73,8 @@ func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 			short++
 		}
 	}
-	if late > 1 || short > 1 {
-		t.Errorf("%d took over 5 s, and %d have under 0.8: want one at most of each", late, short)
+	if late > 0 || short > 0 {
+		t.Errorf("%d took over 5 s, and %d have under 0.8", late, short)
 	}
 }
 
@@ -117,5 +117,30 @@ func TestNoVehicleStarves(t *testing.T) {
 			}
 			t.Logf("of %d vehicles the least share is %.2f, and the longest silence %v", len(all), least, longest)
 		})
+	}
+}
+
+func TestAPairThatStaysAtTheFullRangeMeetsTheTarget(t *testing.T) {
+	scenario(t)
+	// Eight pairs of cars, each 148 m apart, drive among highway traffic.
+	road := traffic.Road(2400, 84, 30)
+	for i := range 8 {
+		pair := traffic.Newcomer(0, 300+70*unit.Metres(i), 30)
+		pair[0].Name, pair[0].Count, pair[0].Spacing = "pair"+strconv.Itoa(i), 2, 148
+		road = append(road, pair...)
+	}
+	var sent, received int
+	r := simulate(t, "--duration 40s", sim.Options{Source: play(road), LookEvery: 39 * time.Second, Look: func(_ time.Duration, vehicles []sim.Vehicle) {
+		for _, v := range vehicles {
+			for _, l := range v.Node.Links() {
+				if strings.HasPrefix(v.ID, "pair") && l.Distance > 146 && l.Window > 25*time.Second {
+					sent, received = sent+l.Sent, received+l.Received
+				}
+			}
+		}
+	}})
+	t.Logf("the pairs received %d of %d frames, and last_10m is %g", received, sent, r.Last10M)
+	if sent < 2000 || float64(received) < 0.9*float64(sent) || r.Last10M < 0.9 {
+		t.Error("want 90% of both, and of 2000 frames at least")
 	}
 }

@@ -72,3 +72,31 @@ func TestAFailingLinkIsReportedWithinSeconds(t *testing.T) {
 	expect(fails+4*time.Second, mends, cps.Below, cps.Unattainable)
 	expect(mends+14*time.Second, mends+15*time.Second, cps.Met)
 }
+
+// The planner makes each beacon up to 48 ms ahead, and frames are sent meanwhile.
+func TestLinksThatLoseNothingReportNoLoss(t *testing.T) {
+	var sent, received int
+	simulate(t, "--no-fading --rate 50 --duration 12s", sim.Options{
+		Source: play(traffic.Platoons(6, 0)[:1]), LookEvery: time.Second,
+		Look: func(_ time.Duration, vehicles []sim.Vehicle) {
+			for _, v := range vehicles {
+				for _, l := range v.Node.Links() {
+					sent, received = sent+l.Sent, received+l.Received
+				}
+			}
+		},
+	})
+	if sent < 10_000 || received != sent {
+		t.Errorf("the links report %d of %d frames", received, sent)
+	}
+}
+
+func TestThePromiseHoldsWithOneLateFixASecond(t *testing.T) {
+	scenario(t)
+	const road = "--road-length 1500 --duration 20s "
+	quick, slow := simulate(t, road, sim.Options{}), simulate(t, road+"--fix-rate 1 --fix-delay 300ms", sim.Options{})
+	wantGuarantee(t, "with slow fixes", slow.Figures, 0.9)
+	if slow.Core.OwnErrorM.Mean <= quick.Core.OwnErrorM.Mean || slow.DeliveredHz < 0.95*quick.DeliveredHz {
+		t.Errorf("the error is %g m for %g, and delivered_hz %g for %g", slow.Core.OwnErrorM.Mean, quick.Core.OwnErrorM.Mean, slow.DeliveredHz, quick.DeliveredHz)
+	}
+}

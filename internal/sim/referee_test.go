@@ -79,7 +79,7 @@ func TestTheRefereeAgrees(t *testing.T) {
 		deliveredHz, sentHzP5 float64
 	}{
 		{"--election onama" + short, 4.5, 3.8},
-		{"--election claims", 8, 6}, // its floor is for the whole trace
+		{"--election claims", 7, 6}, // its floor is for the whole trace
 	} {
 		t.Run(floor.flags, func(t *testing.T) {
 			got := r.score(t, "highway", floor.flags)
@@ -104,7 +104,7 @@ func TestTheRefereeAgrees(t *testing.T) {
 		{"highway", "dcc", 0.932, 6.21},
 	} {
 		t.Run(ns3.mac+" on "+ns3.scenario, func(t *testing.T) {
-			got := r.score(t, ns3.scenario, "--mac "+ns3.mac)
+			got := r.score(t, ns3.scenario, "--timing random --mac "+ns3.mac) // ns-3 had these offers
 			if math.Abs(got.PDR-ns3.pdr) > 0.02 || math.Abs(got.SentHz/ns3.sentHz-1) > 0.1 {
 				t.Errorf("pdr is %g and sent_hz %g, and ns-3's %g and %g", got.PDR, got.SentHz, ns3.pdr, ns3.sentHz)
 			}

@@ -63,7 +63,7 @@ type Settings struct {
 	Range    unit.Metres   `json:"range_m" default:"150" help:"Metres within which it wants that."`
 	Payload  int           `json:"payload_bytes" default:"1500" help:"Bytes in a frame."`
 	Rate     float64       `json:"rate_hz" default:"10" help:"Frames made a second. Each replaces an unsent one."`
-	Timing   Timing        `json:"timing" default:"suited" help:"When in its period a frame is made: periodic, random, or suited (random under 80211p and dcc)."`
+	Timing   Timing        `json:"timing" default:"periodic" help:"When in its period a frame is made: periodic or random. suited is random under 80211p and dcc only, which favours the others."`
 	Slot     time.Duration `json:"slot_ns" default:"2.5ms" help:"Length of a slot."`
 	Duration time.Duration `json:"duration_ns" placeholder:"TIME" help:"Time to simulate, with the warm-up. By default the whole trace."`
 	Warmup   time.Duration `json:"warmup_ns" default:"10s" help:"Time before the scoring starts."`
@@ -104,7 +104,7 @@ type Radio struct {
 	SINR          unit.DB  `json:"sinr_db" name:"sinr" default:"6.5" help:"Least SINR in dB at which a frame is decoded."`
 	SenseFrame    unit.DBm `json:"sense_frame_dbm" default:"-85" help:"Carrier-sense threshold for a frame, in dBm."`
 	SenseEnergy   unit.DBm `json:"sense_energy_dbm" default:"-65" help:"Carrier-sense threshold for energy, in dBm."`
-	KeenSense     Cards    `json:"keen_sense" default:"ungated" help:"Which cards also defer to weaker frames, as ns-3's do: ungated (80211p and dcc), all or none."`
+	KeenSense     Cards    `json:"keen_sense" default:"all" help:"Which cards also defer to weaker frames, as ns-3's do: all or none. ungated means those of 80211p and dcc only, which favours the others."`
 	NoFading      bool     `json:"no_fading" help:"Leave out the Nakagami fading."`
 
 	Shadowing          unit.DB     `json:"shadowing_db" placeholder:"DB" help:"Deviation of log-normal shadowing."`
@@ -116,6 +116,8 @@ type Radio struct {
 type Errors struct {
 	PositionError  unit.Metres   `json:"position_error_m" default:"4" help:"Deviation of a fix in metres, east and north alike."`
 	PositionMemory time.Duration `json:"position_memory_ns" placeholder:"TIME" help:"How long a position error lasts. By default each fix has its own."`
+	FixRate        float64       `json:"fix_rate_hz" default:"10" help:"Fixes a second from each receiver."`
+	FixDelay       time.Duration `json:"fix_delay_ns" placeholder:"TIME" help:"How old a fix is when it reaches the node."`
 	ClockError     time.Duration `json:"clock_error_ns" placeholder:"TIME" help:"Each clock is off by up to this much, either way."`
 }
 

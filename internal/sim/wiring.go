@@ -35,8 +35,9 @@ type run struct {
 }
 
 func newRun(s Settings, o Options) (*run, error) {
-	r := &run{Settings: s, options: o, gnss: mac.GNSS{Error: s.PositionError, Memory: s.PositionMemory}}
-	r.env = mac.Env{World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot, Payload: s.Payload, Period: s.period()}
+	r := &run{Settings: s, options: o}
+	r.gnss = mac.GNSS{Error: s.PositionError, Memory: s.PositionMemory, Period: periodOf(s.FixRate), Delay: s.FixDelay}
+	r.env = mac.Env{World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot, Payload: s.Payload, Period: periodOf(s.Rate)}
 	if err := r.openAir(); err != nil {
 		return nil, err
 	}
@@ -99,7 +100,7 @@ func (r *run) chooseSchemes() {
 
 func (r *run) listen() {
 	rules := score.Rules{
-		Warmup: r.Warmup, Period: r.period(), Slot: r.Slot, Interval: r.Interval,
+		Warmup: r.Warmup, Period: periodOf(r.Rate), Slot: r.Slot, Interval: r.Interval,
 		Longest: max(r.Range, r.OtherRange),
 	}
 	r.scorer = score.New(&r.world, rules)

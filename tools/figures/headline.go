@@ -76,6 +76,15 @@ func regions(st *study, g grid) {
 	st.table("regions", 1, t)
 }
 
+// terms shows what the offers' timing and the kind of card do to each MAC.
+func terms(st *study) {
+	t := header(mainColumns, "`--timing`", "`--keen-sense`", "MAC")
+	for _, p := range st.sweep(shortRun, 1, "timing=periodic,random", "keen-sense=all,none", "mac=claims,80211p", "trace=stretch") {
+		t = append(t, p.cells(mainColumns, p.values[0], p.values[1], macName(p.values[2])))
+	}
+	st.table("terms", 3, t)
+}
+
 // slowed finds the highest rate at which plain 802.11p meets the target at its
 // worst distance. It starts with the low rates, which are cheap to run.
 func slowed(st *study) {

@@ -32,6 +32,7 @@ func impairments(st *study) {
 	}{
 		{"position-error", "Error, m", []string{"position-error=0,4,10,20"}, nil},
 		{"lasting-error", "Lasting error, m", []string{"position-error=4,10,20", "position-memory=30s"}, nil},
+		{"slow-fixes", "Fixes a second", []string{"fix-rate=10,5,1", "fix-delay=300ms"}, nil},
 		{"clock-error", "Clock error", []string{"clock-error=0s,0.1ms,0.25ms,0.5ms,1ms"}, nil},
 		{"shadowing", "Shadowing, dB", []string{"shadowing=0,2,4,8"}, []string{"iorder", "80211p"}},
 		{"plain-share", "Plain share", []string{"plain-share=0,0.02,0.1,0.25,0.5"}, nil},

@@ -22,6 +22,7 @@ type section struct {
 
 var sections = []section{
 	{"headline", headline},
+	{"terms", terms},
 	{"slowed", slowed},
 	{"maps", realMaps},
 	{"adaptation", adaptation},
@@ -32,7 +33,7 @@ var sections = []section{
 }
 
 type command struct {
-	Sections []string `arg:"" optional:"" enum:"headline,slowed,maps,adaptation,density,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
+	Sections []string `arg:"" optional:"" enum:"headline,terms,slowed,maps,adaptation,density,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
 	Results  string   `required:"" hidden:""`
 	Traffic  string   `required:"" hidden:""`
 	Jobs     uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`

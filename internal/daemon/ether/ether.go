@@ -25,6 +25,10 @@ func IsBeacon(frame []byte) bool { return binary.BigEndian.Uint16(frame[12:]) ==
 
 // AppendBeacon appends the frame that carries a beacon.
 func AppendBeacon(b []byte, from cps.Address, payload []byte) []byte {
-	b = append(append(b, Broadcast[:]...), from[:]...)
-	return append(binary.BigEndian.AppendUint16(b, cps.EtherType), payload...)
+	return append(AppendBroadcast(b, from, cps.EtherType), payload...)
+}
+
+// AppendBroadcast appends the header of a broadcast.
+func AppendBroadcast(b []byte, from cps.Address, etherType uint16) []byte {
+	return binary.BigEndian.AppendUint16(append(append(b, Broadcast[:]...), from[:]...), etherType)
 }

@@ -1,6 +1,7 @@
 // Package plan owns the way out: it advances the core a little ahead of time,
 // grants the gate its slots, and queues beacons and the applications' frames.
-// It has no goroutine, reads no clock, and is not safe for concurrent use.
+// The daemon and the simulator share it. It has no goroutine, reads no clock,
+// and is not safe for concurrent use.
 package plan
 
 import (
@@ -35,6 +36,8 @@ type Planner struct {
 	DataRadio, BeaconRadio Radio
 	Timing                 tdma.Timing
 	Clock                  tdma.Clock
+	// MTU is the longest payload that is queued, in bytes.
+	MTU int
 
 	orders Orders
 	counts Counts
@@ -58,6 +61,9 @@ type Counts struct {
 
 // Counts returns the counts since the start.
 func (p *Planner) Counts() Counts { return p.counts }
+
+// Planned returns the last slot that was planned.
+func (p *Planner) Planned() unit.Slot { return p.next - 1 }
 
 // Orders say what may be sent. The zero value keeps to the schedule.
 type Orders struct {
@@ -85,9 +91,9 @@ func (p *Planner) Plan(now time.Time) (stall time.Duration) {
 		stall, p.resumed = pause, now
 	}
 	p.planned = now
-	p.readProgress()
-
 	length, at := p.Timing.Slot, p.Clock.At(unit.InstantOf(now))
+	p.readProgress(at)
+
 	if first := at.Slot(length) + 1; p.next < first || p.next.Start(length).Sub(at) > MaxStepBack {
 		p.next = first
 	}
@@ -99,11 +105,9 @@ func (p *Planner) Plan(now time.Time) (stall time.Duration) {
 }
 
 // readProgress passes on to the core what the gate has done since the last call.
-func (p *Planner) readProgress() {
+func (p *Planner) readProgress(at unit.Instant) {
 	was, is := p.progress, p.Gate.Progress()
-	if sent := is.Broadcasts - was.Broadcasts; sent > 0 {
-		p.Core.Sent(int(sent))
-	}
+	p.Core.SentBy(at, int(is.Broadcasts-was.Broadcasts))
 	// The core gives up the claims of a missed beacon. None of their slots has been
 	// granted yet, because a claim takes longer than the horizon to come into force.
 	if is.BeaconsMissed != was.BeaconsMissed {
@@ -120,6 +124,9 @@ func (p *Planner) planSlot(slot unit.Slot) {
 	beacon, due := p.Core.Advance(slot)
 	p.Core.locateFixed(slot.Start(length))
 	if p.orders.Mute {
+		if due {
+			p.Core.Unsent()
+		}
 		return
 	}
 	w := tdma.Window{Start: p.Clock.System(slot.Start(length)), End: p.Clock.System((slot + 1).Start(length))}
@@ -146,7 +153,7 @@ func (p *Planner) Offer(frame []byte, now time.Time) {
 	case payload < 0 || ether.IsBeacon(frame):
 		p.counts.Malformed++
 		return
-	case payload > p.Timing.MTU():
+	case payload > p.MTU:
 		p.counts.TooLong++
 		return
 	case p.Stalled(now):

@@ -45,7 +45,7 @@ func newScene(t *testing.T) *scene {
 		t.Fatal(err)
 	}
 	s := &scene{now: time.Unix(1_750_000_000, 0)}
-	s.planner = Planner{Core: core, Gate: s, DataRadio: s, BeaconRadio: s, Timing: tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}}
+	s.planner = Planner{Core: core, Gate: s, DataRadio: s, BeaconRadio: s, Timing: tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}, MTU: 1500}
 	return s
 }
 
@@ -123,5 +123,21 @@ func TestCountsOutlastARestart(t *testing.T) {
 	}
 	if rejected := core.Status().Rejected; rejected[cps.Malformed] != 2 {
 		t.Errorf("the rejections are %v", rejected)
+	}
+}
+
+func TestAfterAMuteABeaconComesBeforeTheFirstSlot(t *testing.T) {
+	s := newScene(t)
+	s.run(4 * time.Second)
+	s.planner.Apply(Orders{Mute: true})
+	s.run(8 * time.Second)
+	s.planner.Apply(Orders{})
+	for s.granted, s.beacons = nil, 0; s.beacons == 0; s.step(Interval) {
+		if len(s.granted) > 0 {
+			t.Fatal("a slot is granted that no beacon has announced")
+		}
+	}
+	if s.run(2 * time.Second); len(s.granted) == 0 {
+		t.Error("it gets no slot again")
 	}
 }

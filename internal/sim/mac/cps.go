@@ -2,35 +2,36 @@ package mac
 
 import (
 	"encoding/binary"
-	"math"
-	"sync"
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/daemon/plan"
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/world"
+	"cpsd/tdma"
 	"cpsd/unit"
 )
 
-// CPS runs the core in each vehicle, with the given configuration and the
-// vehicle's own address, seed and requirement. A node learns only from its own
-// noisy fixes and from the frames that it decodes.
+// CPS runs the daemon's core, planner, queue and gate in each vehicle, with the
+// given configuration and the vehicle's own address, seed and requirement. A
+// node learns only from its own noisy fixes and from the frames that it decodes.
 func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 	return func(h *Host) (Station, error) {
 		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.random("node").Uint64(), h.Requirement
-		node, err := cps.NewNode(cfg)
-		if err != nil {
+		c := &Core{Host: h, signals: signals()}
+		if err := c.core.Restart(cfg, nil); err != nil {
 			return nil, err
 		}
-		c := &Core{Host: h, Node: node, signals: signals()}
-		r := newReceiver(gnss, h.random("fixes"))
-		h.World.Every(h.World.Now(), fixPeriod, func() bool {
-			if now := h.World.Now(); !h.Vehicle.Gone {
-				node.Locate(r.fix(h.clock(now), h.Vehicle.At(now), h.Vehicle.Velocity))
-			}
-			return !h.Vehicle.Gone
-		})
-		h.everySlot(c.tick)
+		c.Node = c.core.Node
+		timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
+		c.gate = newGate(h, timing)
+		c.planner = plan.Planner{Core: &c.core, Gate: c.gate, DataRadio: c.gate, BeaconRadio: c.gate, Timing: timing, MTU: h.Payload}
+		gnss.feed(h, c.Node.Locate)
+
+		// Each daemon plans at its own moments, as they start at different times.
+		first := time.Duration(h.random("planner").Int64N(plan.Interval.Microseconds())) * time.Microsecond
+		c.plan()
+		h.World.Every(h.World.Now()+first, plan.Interval, c.plan)
 		return c, nil
 	}
 }
@@ -45,32 +46,27 @@ func Address(v *world.Vehicle) cps.Address {
 // A Core is the station of a vehicle that runs CPS.
 type Core struct {
 	*Host
-	Node    *cps.Node
+	Node *cps.Node
+
+	core    plan.Core
+	planner plan.Planner
+	gate    *gate
 	signals *signalTable
 }
 
-// Offer keeps the frame for the next slot that the node holds.
-func (c *Core) Offer() {
-	c.Host.Offer()
-	c.Node.Offered(c.clock(c.made), c.Payload)
+func (c *Core) plan() (again bool) {
+	if c.Vehicle.Gone {
+		return false
+	}
+	c.planner.Plan(c.now().Time())
+	c.gate.stepIfWoken()
+	return true
 }
 
-func (c *Core) tick(slot unit.Slot) {
-	if beacon, ok := c.Node.Advance(slot); ok {
-		f := air.Frame{Sender: c.Vehicle, Control: true, BeyondRange: true, Bytes: len(beacon.Payload)}
-		f.Payload = append(f.Payload, beacon.Payload...)
-		c.World.At(c.World.Now()+beacon.Offset.Truncate(time.Microsecond), func() {
-			if !c.Vehicle.Gone {
-				c.Control.Send(f)
-			}
-		})
-	}
-	if c.waiting && c.Node.Holds() {
-		f := c.takeFrame()
-		f.BeyondRange = true
-		c.Data.Send(f)
-		c.Node.Sent(1)
-	}
+// Offer queues a frame, as an application would.
+func (c *Core) Offer() {
+	c.planner.Offer(c.gate.dataFrame(c.core.Address), c.now().Time())
+	c.gate.stepIfWoken()
 }
 
 // Receive passes a decoded frame to the node.
@@ -86,27 +82,10 @@ func (c *Core) Receive(f *air.Frame, a *air.Arrival) {
 	}
 }
 
-// A signalTable turns a power into the whole dBm that a card reports. It is
-// indexed by the leading bits of the float, which is exact to 0.07 dB and saves a
-// logarithm for each reception.
-type signalTable [signalSteps]int8
+// Planned returns the time of the run that the node has been advanced to.
+func (c *Core) Planned() time.Duration { return c.TimeOf(c.planner.Planned().Start(c.Slot)) }
 
-const (
-	signalShift = 18
-	signalSteps = 1 << (31 - signalShift)
-)
+// TimeOf returns the time of the run at which the vehicle's clock reads an instant.
+func (h *Host) TimeOf(at unit.Instant) time.Duration { return at.Sub(h.clock(0)) }
 
-func (t *signalTable) report(power unit.Milliwatts) unit.DBm {
-	return unit.DBm(t[math.Float32bits(float32(power))>>signalShift%signalSteps])
-}
-
-var signals = sync.OnceValue(func() *signalTable {
-	table := new(signalTable)
-	for i := range table {
-		power := unit.Milliwatts(math.Float32frombits(uint32(i)<<signalShift | 1<<(signalShift-1)))
-		if dBm := float64(power.DBm()); !math.IsNaN(dBm) {
-			table[i] = int8(min(max(math.Round(dBm), math.MinInt8), -1)) // zero would mean that the card reports no signal
-		}
-	}
-	return table
-})
+func (h *Host) now() unit.Instant { return h.clock(h.World.Now()) }

@@ -24,6 +24,8 @@ type GNSS struct {
 	Error unit.Metres
 	// Memory is how long an error takes to decay to 1/e. At zero each fix has its own.
 	Memory time.Duration
+	// Period is the time between fixes, and Delay the age of each when it arrives.
+	Period, Delay time.Duration
 	// Origin is the point of the trace that lies at the origin's latitude and longitude.
 	Origin world.Point
 }
@@ -47,6 +49,24 @@ func metresPerDegreeEast(lat unit.Degrees) float64 {
 	return normalRadius * radiansPerDegree * math.Cos(lat.Radians())
 }
 
+// feed gives a vehicle its fixes, for as long as it is on the road.
+func (g *GNSS) feed(h *Host, locate func(cps.Fix)) {
+	r := newReceiver(g, h.random("fixes"))
+	h.World.Every(h.World.Now(), g.Period, func() bool {
+		if h.Vehicle.Gone {
+			return false
+		}
+		now := h.World.Now()
+		if fix := r.fix(h.clock(now), h.Vehicle.At(now), h.Vehicle.Velocity); g.Delay == 0 {
+			locate(fix)
+		} else {
+			late := fix // only a delayed fix need be on the heap
+			h.World.At(now+g.Delay, func() { locate(late) })
+		}
+		return true
+	})
+}
+
 // A receiver is one vehicle's source of fixes.
 type receiver struct {
 	*GNSS
@@ -58,7 +78,7 @@ type receiver struct {
 func newReceiver(g *GNSS, rng *rand.Rand) *receiver {
 	r := &receiver{GNSS: g, rng: rng, east: rng.NormFloat64(), north: rng.NormFloat64()}
 	if g.Memory > 0 {
-		r.correlation = math.Exp(-fixPeriod.Seconds() / g.Memory.Seconds())
+		r.correlation = math.Exp(-g.Period.Seconds() / g.Memory.Seconds())
 	}
 	return r
 }

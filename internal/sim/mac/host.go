@@ -28,6 +28,8 @@ type Env struct {
 	Payload int
 	Period  time.Duration
 
+	// frame is scratch memory for an application's frame.
+	frame   []byte
 	tickers map[time.Duration]*ticker
 }
 

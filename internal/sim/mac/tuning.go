@@ -8,8 +8,6 @@ import (
 
 // The position receiver.
 const (
-	// fixPeriod is the time between fixes: that of a 10 Hz receiver.
-	fixPeriod = 100 * time.Millisecond
 	// velocityError is the standard deviation of a Doppler velocity, east and north
 	// alike. Speed and track both come from it, so the track is noise at rest.
 	// Assumed, and not measured on a receiver.
@@ -80,3 +78,7 @@ const (
 	// silence every other sender.
 	minTolerance = 0.25
 )
+
+// maxQueueAge is how long a frame waits under CPS before it is dropped. The other
+// MACs keep theirs until the next replaces it, so this is beyond any period.
+const maxQueueAge = time.Minute

@@ -1,7 +1,6 @@
 package probe
 
 import (
-	"slices"
 	"sort"
 	"time"
 
@@ -47,16 +46,14 @@ func (in *Inspector) Ended(f *air.Frame, arrivals []air.Arrival) {
 }
 
 // checkLinks compares a node's link reports with the true count over each report's
-// window. The window ends with the sender's newest record, because a node cannot
-// know what was sent after that.
-func (in *Inspector) checkLinks(s *node, neighbors []cps.Neighbor) {
+// window.
+func (in *Inspector) checkLinks(s *node) {
 	for _, l := range s.Node.Links() {
 		from := in.byAddress[l.From]
-		i := slices.IndexFunc(neighbors, func(n cps.Neighbor) bool { return n.Address == l.From })
-		if from == nil || i < 0 || l.Sent == 0 || l.Window > longestWindow {
+		if from == nil || l.Sent == 0 || l.Window > longestWindow {
 			continue
 		}
-		ends := in.world.Now().Truncate(s.Slot) - neighbors[i].Age
+		ends := s.TimeOf(l.Until)
 		frames, decoded := from.sent[from.sent.after(ends-l.Window):from.sent.after(ends)], 0
 		for _, f := range frames {
 			if f.decoded&in.bits[s.Vehicle.Index] != 0 {

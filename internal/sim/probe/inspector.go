@@ -84,15 +84,14 @@ func (in *Inspector) inspect() bool {
 		if status.Receivers > 0 {
 			in.saving.Add(1 - float64(status.Signalled)/float64(status.Receivers))
 		}
-		neighbors := s.Node.Neighbors()
-		in.checkTracks(s, in.gnss.Point(status.Position), neighbors)
-		in.checkLinks(s, neighbors)
+		in.checkTracks(s, in.gnss.Point(status.Position), s.Node.Neighbors())
+		in.checkLinks(s)
 	}
 	return true
 }
 
 func (in *Inspector) checkTracks(s *node, believed world.Point, neighbors []cps.Neighbor) {
-	now := in.world.Now()
+	now := s.Planned() // the node reports as of then
 	own := s.Vehicle.At(now)
 	in.ownError.Add(float64(own.Distance(believed)))
 	for _, n := range neighbors {

@@ -57,3 +57,25 @@ func (s *Store) SavePlan(p Plan) error {
 	}
 	return os.Rename(draft, filepath.Join(s.dir, planFile))
 }
+
+// KeepOldDefaults lets the command that began a sweep resume it, though a default
+// has changed since. Where the saved plan has such a default and its flag was not
+// given, base gets it too. It returns those flags.
+func (s *Store) KeepOldDefaults(base *sim.Settings, given func(flag string) bool) (kept []string) {
+	saved, err := s.Plan()
+	if err != nil {
+		return nil // SavePlan reports one that cannot be read
+	}
+	for _, old := range []struct {
+		flag, value string
+		saved       bool
+	}{
+		{"timing", string(sim.Suited), saved.Base.Timing == sim.Suited},
+		{"keen-sense", string(sim.UngatedCards), saved.Base.KeenSense == sim.UngatedCards},
+	} {
+		if old.saved && !given(old.flag) && Set(base, old.flag, old.value) == nil {
+			kept = append(kept, "--"+old.flag+" "+old.value)
+		}
+	}
+	return kept
+}
