@@ -140,11 +140,11 @@ func TestFixesCarryTheirQuality(t *testing.T) {
 			"false false 0;true false 300;true false 0;false false 0;",
 		},
 	} {
-		got := ""
+		var fixes strings.Builder
 		for _, f := range fixesOf(strings.NewReader(c.stream), "", 0) {
-			got += fmt.Sprint(f.DeadReckoned, f.Simulated, f.Error) + ";"
+			fmt.Fprint(&fixes, f.DeadReckoned, f.Simulated, f.Error, ";")
 		}
-		if got != c.want {
+		if got := fixes.String(); got != c.want {
 			t.Errorf("%sgives %s, want %s", c.stream, got, c.want)
 		}
 	}

@@ -14,7 +14,7 @@ type Additions struct {
 	CountLag int
 }
 
-func (a Additions) append(b []byte) []byte {
+func (a Additions) appendAdditions(b []byte) []byte {
 	if a == (Additions{}) {
 		return b
 	}

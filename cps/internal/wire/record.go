@@ -84,7 +84,7 @@ func (r *Record) Append(b []byte) []byte {
 	if taken {
 		b = appendSet(appendCount(b, r.TakeStart), r.Claims, func(rank int, c Claim) (int, bool) { return rank, c.Taken })
 	}
-	return r.Additions.append(b)
+	return r.appendAdditions(b)
 }
 
 func (r *Record) appendRegion(b []byte) []byte {

@@ -166,11 +166,12 @@ func TestAnEmptyRoadMayBeLeftOut(t *testing.T) {
 
 func TestJumpsDoNotTurnDegreesIntoMetres(t *testing.T) {
 	for _, speed := range []string{"", "0", "0.1", "3"} {
-		text := "time,id,x,y,speed\n"
+		var text strings.Builder
+		text.WriteString("time,id,x,y,speed\n")
 		for s, x := range []string{"8.020000", "8.050000", "8.050000", "8.100000", "8.100000"} {
-			text += fmt.Sprintf("%d,a,8.000000,60.000000,0\n%[1]d,b,%s,60.000000,%s\n", 5*s, x, speed)
+			fmt.Fprintf(&text, "%d,a,8.000000,60.000000,0\n%[1]d,b,%s,60.000000,%s\n", 5*s, x, speed)
 		}
-		v := stepsOf(t, Spec{Trace: saved(t, text)})[4].Vehicles
+		v := stepsOf(t, Spec{Trace: saved(t, text.String())})[4].Vehicles
 		if d := distance(v[0], v[1]); d < 5500 || d > 5600 {
 			t.Errorf("at speed %q they are %g m apart, want 5580", speed, d)
 		}
