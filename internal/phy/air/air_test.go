@@ -1,6 +1,7 @@
 package air
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -75,9 +76,46 @@ func TestACardOnAnIdleMediumWaitsForAIFSAndEachBackoff(t *testing.T) {
 			t.Fatalf("a frame waited %v and lasted %v", wait, f.End-f.Start)
 		}
 	}
-	if busy := s.Busy(s.Vehicles()[0]); len(waits) != ofdm.ContentionWindow+1 || busy != 200*2096*time.Microsecond {
+	if busy := s.Busy(s.Vehicles()[0]); len(waits) != mode.ContentionWindow()+1 || busy != 200*2096*time.Microsecond {
 		t.Errorf("it drew %d different backoffs, and was busy for %v", len(waits), busy)
 	}
+}
+
+func TestAVoiceFrameWaitsLessAndPassesBestEffort(t *testing.T) {
+	s := park(reference(t, false), false, 0)
+	const period = 10 * time.Millisecond
+	for i := range 100 {
+		s.send(time.Duration(i)*period, 0, 1500, false)
+		s.At(time.Duration(i)*period, func() { s.Send(Frame{Sender: s.Vehicles()[0], Bytes: 400, Voice: true}) })
+	}
+	s.RunUntil(time.Minute)
+	waits := map[int64]bool{}
+	for pair := range slices.Chunk(s.frames, 2) {
+		waits[(pair[0].Start % period).Microseconds()] = true
+		if gap := pair[1].Start - pair[0].End; !pair[0].Voice || gap < mode.AIFS() || gap > mode.MaxAccess() {
+			t.Fatalf("the card sent %+v", pair)
+		}
+	}
+	if got := slices.Sorted(maps.Keys(waits)); len(s.frames) != 200 || !slices.Equal(got, []int64{58, 71, 84, 97}) {
+		t.Errorf("it sent %d frames, and the voice class waited %v µs", len(s.frames), got)
+	}
+}
+
+func TestACardSendsOneFrameAtATime(t *testing.T) {
+	ch := reference(t, false)
+	rapid.Check(t, func(t *rapid.T) {
+		s, count := park(ch, false, 0), rapid.IntRange(2, 12).Draw(t, "frames")
+		for range count {
+			f := Frame{Sender: s.Vehicles()[0], Voice: rapid.Bool().Draw(t, "voice"), Immediate: rapid.Bool().Draw(t, "immediate")}
+			s.At(time.Duration(rapid.IntRange(0, 40).Draw(t, "at"))*mode.BackoffSlot(), func() { s.Send(f) })
+		}
+		s.RunUntil(time.Second)
+		for i := 1; i < count; i++ {
+			if s.frames[i].Start < s.frames[i-1].End {
+				t.Fatalf("%+v overlaps %+v", s.frames[i], s.frames[i-1])
+			}
+		}
+	})
 }
 
 func TestACardDefersToWhatItSenses(t *testing.T) {

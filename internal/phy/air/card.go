@@ -2,7 +2,6 @@ package air
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"cpsd/internal/phy/channel"
@@ -14,19 +13,14 @@ import (
 // Never is later than any event.
 const Never = time.Duration(math.MaxInt64)
 
-// A card is one vehicle's radio on one medium. It sends a frame once the medium
-// has been idle for AIFS and a random backoff. A busy medium pauses the countdown.
+// A card is one vehicle's radio on one medium.
 type card struct {
 	keen         bool // see Join
 	busyUntil    time.Duration
 	busyTotal    time.Duration // up to busyUntil
 	sendingUntil time.Duration
 	lockedUntil  time.Duration // the end of the frame whose preamble it found
-	// The first frame of the queue counts down from countFrom, and starts at due.
-	// due is Never while noise keeps the medium busy.
-	countFrom, due time.Duration
-	queue          []*transmission
-	wake           func() // the event at due, made once to save an allocation for each frame
+	queues       [classes]queue
 }
 
 // Join gives a vehicle a card. Every card defers to what reaches the channel's
@@ -35,21 +29,10 @@ type card struct {
 func (m *Medium) Join(v *world.Vehicle, keen bool) {
 	m.anyKeen = m.anyKeen || keen
 	c := &card{keen: keen}
-	c.wake = func() {
-		switch {
-		case v.Gone:
-		case m.paths.channel.SensesEnergy(m.noise[v.Index]):
-			c.due = Never
-		case c.due > m.world.Now(): // it has deferred since this event was entered
-			m.world.At(c.due, c.wake)
-		default:
-			t := c.queue[0]
-			c.queue = slices.Delete(c.queue, 0, 1)
-			m.start(c, t)
-			if len(c.queue) > 0 {
-				m.contend(c)
-			}
-		}
+	for class := range c.queues {
+		q, mode := &c.queues[class], ofdm.Mode{Width: m.mode.Width, Voice: class == voice}
+		q.aifs, q.backoffs = mode.AIFS(), uint64(mode.ContentionWindow()+1)
+		q.wake = func() { m.wake(v, c, q) }
 	}
 	m.cards.Set(v, c)
 	m.noise.Set(v, 0)
@@ -59,27 +42,37 @@ func (m *Medium) Join(v *world.Vehicle, keen bool) {
 // it reaches the threshold for energy, the card sends nothing.
 func (m *Medium) SetNoise(v *world.Vehicle, power unit.Milliwatts) {
 	m.noise[v.Index] = power
-	if c := m.cards[v.Index]; c.due == Never {
-		m.contend(c)
+	c := m.cards[v.Index]
+	for class := range c.queues {
+		if q := &c.queues[class]; q.due == Never {
+			m.contend(c, q)
+		}
 	}
 }
 
 // Send queues a frame in its sender's card, which copies the payload. A card
-// sends its frames in order, and none can be taken back.
+// sends each class's frames in order, and none can be taken back.
 func (m *Medium) Send(f Frame) {
 	t := m.newTransmission()
 	f.Payload = append(t.Payload[:0], f.Payload...)
 	t.Frame = f
 	c := m.cards[f.Sender.Index]
-	if c.queue = append(c.queue, t); len(c.queue) == 1 {
-		m.contend(c)
+	q := &c.queues[bestEffort]
+	if f.Voice {
+		q = &c.queues[voice]
+	}
+	if q.frames = append(q.frames, t); len(q.frames) == 1 {
+		m.contend(c, q)
 	}
 }
 
-// Waiting returns the last frame that a vehicle's card has yet to start, or nil.
-func (m *Medium) Waiting(v *world.Vehicle) *Frame {
-	if queue := m.cards[v.Index].queue; len(queue) > 0 {
-		return &queue[len(queue)-1].Frame
+// Waiting returns a best-effort frame of a stream that a vehicle's card has yet
+// to start, or nil. The caller may change its Made and Bytes.
+func (m *Medium) Waiting(v *world.Vehicle, stream uint32) *Frame {
+	for _, t := range m.cards[v.Index].queues[bestEffort].frames {
+		if t.Stream == stream {
+			return &t.Frame
+		}
 	}
 	return nil
 }
@@ -88,17 +81,6 @@ func (m *Medium) Waiting(v *world.Vehicle) *Frame {
 func (m *Medium) Busy(v *world.Vehicle) time.Duration {
 	c := m.cards[v.Index]
 	return c.busyTotal - max(c.busyUntil-m.world.Now(), 0)
-}
-
-// contend starts the countdown for the first frame in a card's queue.
-func (m *Medium) contend(c *card) {
-	if now := m.world.Now(); c.queue[0].Immediate {
-		c.due = max(now, c.sendingUntil)
-	} else {
-		c.countFrom = max(now, c.busyUntil) + m.aifs
-		c.due = c.countFrom + time.Duration(m.random()%(ofdm.ContentionWindow+1))*m.backoffSlot
-	}
-	m.world.At(c.due, c.wake)
 }
 
 // markBusy notes that the card finds the medium busy from now until a time.
@@ -133,15 +115,12 @@ func (m *Medium) senses(c *card, t *transmission, at *world.Neighbor, signal uni
 	return ch.SensesFrame(keenGain*signal) || ch.SensesEnergy(signal)
 }
 
-// deferTo pauses a card's countdown for a frame that starts now. The card keeps
-// the whole backoff slots that it has counted, and waits for AIFS again.
+// deferTo pauses a card's countdowns for another's frame that starts now.
 func (m *Medium) deferTo(c *card, t *transmission) {
 	c.markBusy(t.Start, t.End)
-	if len(c.queue) == 0 || c.queue[0].Immediate || c.due < t.Start+senseDelay || c.due == Never {
-		return
+	for class := range c.queues {
+		if q := &c.queues[class]; len(q.frames) > 0 && q.due >= t.Start+senseDelay {
+			m.pause(c, q)
+		}
 	}
-	counted := max(t.Start-c.countFrom, 0).Truncate(m.backoffSlot)
-	left := c.due - c.countFrom - counted
-	c.countFrom = c.busyUntil + m.aifs
-	c.due = c.countFrom + left
 }

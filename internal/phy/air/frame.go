@@ -22,8 +22,11 @@ type Frame struct {
 	Payload []byte
 	// Rate is the bit rate, or zero for the medium's.
 	Rate unit.Mbps
-	// Made is when the application made the frame.
-	Made time.Duration
+	// Voice sends it in the voice access class, and otherwise it is best effort.
+	Voice bool
+	// Made is when the application made the frame, and Stream which of its streams it is of.
+	Made   time.Duration
+	Stream uint32
 	// Range is the distance within which every receiver gets an Arrival, whether
 	// it decodes the frame or not.
 	Range unit.Metres

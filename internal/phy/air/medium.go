@@ -13,12 +13,12 @@ import (
 
 // A Medium is one frequency, with a card on it for each vehicle.
 type Medium struct {
-	world             *world.World
-	paths             *Paths
-	listener          Listener
-	mode              ofdm.Mode
-	aifs, backoffSlot time.Duration
-	draws             uint64 // the state of the random numbers
+	world       *world.World
+	paths       *Paths
+	listener    Listener
+	mode        ofdm.Mode
+	backoffSlot time.Duration
+	draws       uint64 // the state of the random numbers
 
 	cards        world.Table[*card]
 	noise        world.Table[unit.Milliwatts] // see SetNoise
@@ -51,7 +51,7 @@ type interferer struct {
 func NewMedium(w *world.World, paths *Paths, mode ofdm.Mode, seed uint64, l Listener) *Medium {
 	return &Medium{
 		world: w, paths: paths, listener: l, mode: mode,
-		aifs: mode.AIFS(), backoffSlot: mode.BackoffSlot(), draws: seed,
+		backoffSlot: mode.BackoffSlot(), draws: seed,
 	}
 }
 
@@ -85,8 +85,10 @@ func (m *Medium) NextEnd() time.Duration {
 		end = min(end, t.End)
 	}
 	for _, v := range m.world.Vehicles() {
-		if c := m.cards[v.Index]; len(c.queue) > 0 && c.due != Never {
-			end = min(end, c.due+m.airtime(c.queue[0]))
+		for _, q := range m.cards[v.Index].queues {
+			if len(q.frames) > 0 && q.due != Never {
+				end = min(end, q.due+m.airtime(q.frames[0]))
+			}
 		}
 	}
 	return end

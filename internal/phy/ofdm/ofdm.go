@@ -11,22 +11,25 @@ import (
 	"cpsd/unit"
 )
 
-// From IEEE 802.11: the OFDM PHY, and the best-effort access class in OCB mode.
+// From IEEE 802.11: the OFDM PHY, and two access classes in OCB mode.
 const (
 	// Overhead is what the MAC header, LLC/SNAP and FCS add to a payload, in bytes.
 	Overhead = 36
-	// ContentionWindow is the most backoff slots that a broadcast draws.
-	ContentionWindow = 15
 
 	serviceAndTailBits = 22
 	preambleSymbols    = 5 // the training fields and SIGNAL
-	bestEffortAIFSN    = 6 // backoff slots in AIFS
+
+	// Each class's backoff slots in AIFS, and its contention window.
+	bestEffortAIFSN, bestEffortWindow = 6, 15
+	voiceAIFSN, voiceWindow           = 2, 3
 )
 
 // A Mode is a channel width, 10 or 20 MHz, with a bit rate that it offers.
 type Mode struct {
 	Width unit.MHz
 	Rate  unit.Mbps
+	// Voice chooses the voice access class, which waits less than best effort.
+	Voice bool
 }
 
 // Rates returns the bit rates of a channel width, lowest first.
@@ -80,8 +83,21 @@ func (m Mode) BackoffSlot() time.Duration {
 // AIFS is how long the medium must be idle before the card counts down.
 func (m Mode) AIFS() time.Duration {
 	sifs := 4 * m.symbol()
+	if m.Voice {
+		return sifs + voiceAIFSN*m.BackoffSlot()
+	}
 	return sifs + bestEffortAIFSN*m.BackoffSlot()
 }
 
+// ContentionWindow is the most backoff slots that a broadcast draws.
+func (m Mode) ContentionWindow() int {
+	if m.Voice {
+		return voiceWindow
+	}
+	return bestEffortWindow
+}
+
 // MaxAccess is the longest that the card holds a frame on an idle medium.
-func (m Mode) MaxAccess() time.Duration { return m.AIFS() + ContentionWindow*m.BackoffSlot() }
+func (m Mode) MaxAccess() time.Duration {
+	return m.AIFS() + time.Duration(m.ContentionWindow())*m.BackoffSlot()
+}

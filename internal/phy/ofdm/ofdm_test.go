@@ -14,8 +14,15 @@ func TestTimingOfThe80211pDefault(t *testing.T) {
 	}
 }
 
+func TestTimingOfTheVoiceClass(t *testing.T) {
+	m := Mode{Width: 10, Rate: 6, Voice: true}
+	if m.AIFS() != 58*time.Microsecond || m.MaxAccess() != 97*time.Microsecond {
+		t.Errorf("AIFS and longest access are %v and %v, want 58µs and 97µs", m.AIFS(), m.MaxAccess())
+	}
+}
+
 func TestPayloadIsTheMostThatFits(t *testing.T) {
-	for _, m := range []Mode{{10, 3}, {10, 4.5}, {10, 27}, {20, 6}, {20, 54}} {
+	for _, m := range []Mode{{Width: 10, Rate: 3}, {Width: 10, Rate: 4.5}, {Width: 10, Rate: 27}, {Width: 20, Rate: 6}, {Width: 20, Rate: 54}} {
 		for airtime := 200 * time.Microsecond; airtime < 3*time.Millisecond; airtime += 7 * time.Microsecond {
 			if n := m.Payload(airtime); m.Airtime(n) > airtime || m.Airtime(n+1) <= airtime {
 				t.Fatalf("%v: %d bytes for %v", m, n, airtime)
@@ -25,7 +32,7 @@ func TestPayloadIsTheMostThatFits(t *testing.T) {
 }
 
 func TestCheckRefusesModesThatDoNotExist(t *testing.T) {
-	for mode, exists := range map[Mode]bool{{10, 4.5}: true, {20, 4.5}: false, {5, 3}: false} {
+	for mode, exists := range map[Mode]bool{{Width: 10, Rate: 4.5}: true, {Width: 20, Rate: 4.5}: false, {Width: 5, Rate: 3}: false} {
 		if err := mode.Check(); (err == nil) != exists {
 			t.Errorf("%v: %v", mode, err)
 		}

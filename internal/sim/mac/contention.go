@@ -14,7 +14,7 @@ func (p plain) Offer() {
 
 // handOver gives the frame to the card. It replaces one that still waits there.
 func (p plain) handOver() {
-	if unsent := p.Data.Waiting(p.Vehicle); unsent != nil {
+	if unsent := p.Data.Waiting(p.Vehicle, 0); unsent != nil {
 		unsent.Made = p.takeFrame().Made
 	} else {
 		p.Data.Send(p.takeFrame())

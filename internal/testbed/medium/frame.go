@@ -44,9 +44,26 @@ func (f Frame) Payload() []byte {
 	return nil
 }
 
+// From IEEE 802.11: bits of a frame's first byte, and the length of a data
+// frame's header up to its QoS field.
+const (
+	typeMask, typeData, qos = 0x0c, 0x08, 0x80
+	headerBytes             = 24
+)
+
+// Voice says whether the frame went in the voice access class.
+func (f Frame) Voice() bool { return isVoice(f.Bytes) }
+
+// isVoice says whether a frame is QoS data of priority 6 or 7. hwsim does not
+// report the queue that mac80211 chose, so the medium goes by the frame.
+func isVoice(frame []byte) bool {
+	const priorityMask, leastVoice = 0x07, 6
+	return len(frame) > headerBytes && frame[0]&(typeMask|qos) == typeData|qos && frame[headerBytes]&priorityMask >= leastVoice
+}
+
 func (f Frame) body() []byte {
-	const typeMask, typeData, qos, snap = 0x0c, 0x08, 0x80, "\xaa\xaa\x03\x00\x00\x00"
-	header := 24
+	const snap = "\xaa\xaa\x03\x00\x00\x00"
+	header := headerBytes
 	if f.Bytes[0]&qos != 0 {
 		header += 2
 	}

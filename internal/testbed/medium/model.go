@@ -50,7 +50,7 @@ type band struct {
 	*air.Medium
 	model     *model
 	frequency unit.MHz
-	// queues holds each radio's frames that have not ended, in the card's order.
+	// queues holds each radio's frames that have not ended, in the order of their hand-over.
 	queues map[*world.Vehicle][]*transmission
 }
 
@@ -141,7 +141,7 @@ func (m *model) send(t *transmission) bool {
 	if b.queues[sender] = append(b.queues[sender], t); len(b.queues[sender]) == 1 {
 		m.locate()
 	}
-	b.Send(air.Frame{Sender: sender, Bytes: len(t.frame) + fcsBytes - ofdm.Overhead, Rate: t.rate, BeyondRange: true})
+	b.Send(air.Frame{Sender: sender, Bytes: len(t.frame) + fcsBytes - ofdm.Overhead, Rate: t.rate, Voice: isVoice(t.frame), BeyondRange: true})
 	return true
 }
 
@@ -172,8 +172,9 @@ func (m *model) nextEnd() time.Duration {
 func (*band) Started(*air.Frame) {}
 
 func (b *band) Ended(f *air.Frame, arrivals []air.Arrival) {
-	m, t := b.model, b.queues[f.Sender][0]
-	if b.queues[f.Sender] = slices.Delete(b.queues[f.Sender], 0, 1); len(b.queues[f.Sender]) > 0 {
+	first := slices.IndexFunc(b.queues[f.Sender], func(t *transmission) bool { return isVoice(t.frame) == f.Voice })
+	m, t := b.model, b.queues[f.Sender][first]
+	if b.queues[f.Sender] = slices.Delete(b.queues[f.Sender], first, first+1); len(b.queues[f.Sender]) > 0 {
 		m.locate()
 	}
 	t.start, t.end = m.stretched(f.Start), m.stretched(f.End)

@@ -145,7 +145,7 @@ func TestCardsThatDrawTheSameBackoffCollideAndReceiveNothing(t *testing.T) {
 			collisions++
 		}
 	}
-	if share := float64(collisions) / rounds; math.Abs(share-1.0/(ofdm.ContentionWindow+1)) > 0.015 {
+	if share := float64(collisions) / rounds; math.Abs(share-1/float64(ofdm.Mode{}.ContentionWindow()+1)) > 0.015 {
 		t.Errorf("%.3f of the pairs collided, want one in 16", share)
 	}
 }
