@@ -15,6 +15,9 @@ type Counts struct {
 	// age, by Flush, or by the socket.
 	Overflowed, Replaced, Expired, Flushed, Refused uint64
 
+	// Repeated counts the repeats of urgent frames that were written to the card.
+	Repeated uint64
+
 	BeaconsSent, BeaconsMissed uint64
 	// SlotsUsed carried data, and SlotsSkipped would have but for a late wake.
 	SlotsUsed, SlotsSkipped uint64
@@ -72,17 +75,17 @@ func (h *histogram) read() Histogram {
 type counters struct {
 	offered, overflowed, replaced, flushed uint64
 
-	sent, broadcasts, expired, refused atomic.Uint64
-	beaconsSent, beaconsMissed         atomic.Uint64
-	slotsUsed, slotsSkipped, overruns  atomic.Uint64
-	lateness, delay                    histogram
+	sent, broadcasts, expired, refused   atomic.Uint64
+	repeated, beaconsSent, beaconsMissed atomic.Uint64
+	slotsUsed, slotsSkipped, overruns    atomic.Uint64
+	lateness, delay                      histogram
 }
 
 // Counts returns the counters as they stood at one moment.
 func (g *Gate) Counts() Counts {
 	c := Counts{
 		Offered: g.offered, Overflowed: g.overflowed, Replaced: g.replaced, Flushed: g.flushed,
-		BeaconsSent: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(),
+		Repeated: g.repeated.Load(), BeaconsSent: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(),
 		SlotsUsed: g.slotsUsed.Load(), SlotsSkipped: g.slotsSkipped.Load(), Overruns: g.overruns.Load(),
 		Lateness: g.lateness.read(), Delay: g.delay.read(),
 	}
@@ -103,8 +106,8 @@ func (g *Gate) Counts() Counts {
 
 // Progress is the part of a gate's counters that is cheap enough to read at every slot.
 type Progress struct {
-	// Frames and Beacons were written to the card. Broadcasts are among the Frames.
-	Frames, Broadcasts, Beacons uint64
+	// Frames, Repeats and Beacons were written to the card. Broadcasts are among the Frames and Repeats.
+	Frames, Repeats, Broadcasts, Beacons uint64
 	// BeaconsMissed were planned, and not written.
 	BeaconsMissed uint64
 	// Turns changes whenever the gate's thread works, and at least twice a second.
@@ -114,7 +117,7 @@ type Progress struct {
 // Progress returns how far the gate has come. Any goroutine may call it.
 func (g *Gate) Progress() Progress {
 	return Progress{
-		Frames: g.sent.Load(), Broadcasts: g.broadcasts.Load(),
+		Frames: g.sent.Load(), Repeats: g.repeated.Load(), Broadcasts: g.broadcasts.Load(),
 		Beacons: g.beaconsSent.Load(), BeaconsMissed: g.beaconsMissed.Load(), Turns: g.rounds.Load(),
 	}
 }

@@ -22,16 +22,17 @@ type GateConfig struct {
 // granted, as many as fit. It does so from a real-time thread of its own, which
 // shares no lock with its user. Its methods must not be called concurrently.
 type Gate struct {
-	access, guard time.Duration
+	// access and guard are time.Durations, as in GateConfig.
+	access, guard atomic.Int64
 	// now is the clock by which frames are queued.
 	now func() unit.Instant
 
-	queue   queue
-	grants  ring
-	granted [maxGrants]Window
-	beacons ring
-	planned [maxBeacons]beacon
-	open    atomic.Bool
+	queue             queue
+	grants            ring
+	granted           [maxGrants]Window
+	beacons           ring
+	planned           [maxBeacons]beacon
+	open, urgentWaits atomic.Bool
 	// needsWake says that the thread's sleep may now be too long.
 	needsWake bool
 
@@ -54,11 +55,18 @@ func NewGate(cfg GateConfig) *Gate {
 }
 
 func newGate(cfg GateConfig) *Gate {
-	g := &Gate{access: cfg.Access, guard: cfg.Guard, now: systemTime}
+	g := &Gate{now: systemTime}
+	g.SetTiming(cfg.Access, cfg.Guard)
 	g.grants.size, g.beacons.size = maxGrants, maxBeacons
 	g.queue.reserve(max(cfg.Limits.Length, 1))
 	g.SetLimits(cfg.Limits)
 	return g
+}
+
+// SetTiming changes GateConfig's Access and Guard, for the slots already granted too.
+func (g *Gate) SetTiming(access, guard time.Duration) {
+	g.access.Store(int64(access))
+	g.guard.Store(int64(guard))
 }
 
 // Grant lets data out in a slot. Slots must be granted in order, and take
@@ -94,9 +102,11 @@ func (g *Gate) Commit() {
 	}
 }
 
-// Revoke takes back the slots granted and the beacons planned. Call it when the clock has stepped, too.
+// Revoke takes back the slots granted, the beacons planned and the repeats.
+// Call it when the clock has stepped, too.
 func (g *Gate) Revoke() {
 	g.grants.trim(0)
+	g.queue.dropRepeats()
 	g.beaconsMissed.Add(g.beacons.trim(0))
 	g.queue.nonEmptySince.Store(0)
 }

@@ -20,21 +20,28 @@ type Frame struct {
 	// Airtime is how long the frame really lasts.
 	Airtime   time.Duration
 	Broadcast bool
+	// Stream names the frames that keep their order. Streams take turns.
+	Stream uint32
+	// State says that the frame replaces the unsent ones of its stream.
+	State bool
+	// Urgent says that the frame goes at once, regardless of slots. It is in no
+	// stream, and nothing replaces it.
+	Urgent bool
 }
 
 // A cell holds a frame without a pointer, so that the gate's thread can copy it
 // unseen by the garbage collector.
 type cell struct {
-	// at is when a data frame was queued, or when a beacon is due.
-	at           unit.Instant
-	airtime      time.Duration
-	socket, size int
-	broadcast    bool
-	bytes        [MaxFrame]byte
+	// at is when a data frame was queued, or when a beacon or a repeat is due.
+	at                unit.Instant
+	airtime           time.Duration
+	socket, size      int
+	broadcast, urgent bool
+	bytes             [MaxFrame]byte
 }
 
 func (c *cell) fill(f Frame, at unit.Instant) {
-	c.at, c.airtime, c.socket, c.broadcast = at, f.Airtime, f.Socket, f.Broadcast
+	c.at, c.airtime, c.socket, c.broadcast, c.urgent = at, f.Airtime, f.Socket, f.Broadcast, f.Urgent
 	c.size = copy(c.bytes[:], f.Bytes)
 }
 
@@ -42,22 +49,29 @@ func (c *cell) fill(f Frame, at unit.Instant) {
 //
 //go:nosplit
 func (c *cell) load(from *cell) {
-	c.at, c.airtime, c.socket, c.broadcast = from.at, from.airtime, from.socket, from.broadcast
+	c.at, c.airtime, c.socket, c.broadcast, c.urgent = from.at, from.airtime, from.socket, from.broadcast, from.urgent
 	c.size = copy(c.bytes[:], from.bytes[:from.size])
 }
 
-// Limits bound the queue, which drops its oldest frame.
+// Limits bound the queue, which drops the oldest frame of its longest stream.
+// Urgent frames have a little room of their own, beyond Length.
 type Limits struct {
 	Length int
 	Age    time.Duration
-	// Replace lets each new frame replace an unsent one.
+	// Replace lets each new frame replace the unsent ones of its stream.
 	Replace bool
 }
 
 // A queue holds the data frames that wait for a slot.
 type queue struct {
-	ring
-	cells  []cell
+	lanes [streamLanes + maxStreams]lane
+	// The lanes from lanesUsed on have never had a frame.
+	lanesUsed atomic.Uint32
+	cells     []cell
+	// free are the indexes of the cells that no lane has.
+	free []uint32
+	// room is the most that limits.Length can be.
+	room   int
 	limits Limits
 	// age repeats limits.Age for the gate's thread.
 	age atomic.Int64
@@ -66,21 +80,34 @@ type queue struct {
 }
 
 func (q *queue) reserve(length int) {
-	q.size = 1 << bits.Len(uint(length-1))
-	q.cells = make([]cell, q.size)
+	q.room = 1 << bits.Len(uint(length-1))
+	urgentRoom := min(max(q.room, minUrgentRoom), maxUrgentRoom)
+	for i := range q.lanes {
+		size := q.room
+		if i < streamLanes {
+			size = urgentRoom
+		}
+		q.lanes[i].size, q.lanes[i].items = uint32(size), make([]uint32, size)
+	}
+	q.lanesUsed.Store(streamLanes)
+	q.cells = make([]cell, q.room+streamLanes*urgentRoom)
+	q.free = make([]uint32, len(q.cells))
+	for i := range q.free {
+		q.free[i] = uint32(i)
+	}
 }
 
 // stale says that a frame is past its age, or is from before a step back of the clock.
 //
 //go:nosplit
-func (q *queue) stale(c *cell, now unit.Instant) bool {
+func (q *queue) stale(at, now unit.Instant) bool {
 	age := unit.Instant(q.age.Load())
-	return now-c.at > age || c.at-now > age
+	return now-at > age || at-now > age
 }
 
 // SetLimits changes the queue's bounds. It cannot grow beyond the length that it was made with.
 func (g *Gate) SetLimits(l Limits) {
-	l.Length = min(max(l.Length, 1), len(g.queue.cells))
+	l.Length = min(max(l.Length, 1), g.queue.room)
 	g.queue.limits = l
 	g.queue.age.Store(int64(l.Age))
 }
@@ -98,15 +125,26 @@ func (g *Gate) enqueue(f Frame, now unit.Instant) (first bool) {
 	if q.length() == 0 {
 		q.nonEmptySince.Store(int64(now))
 	}
-	if q.limits.Replace {
-		g.replaced += q.trim(0)
+	l := &q.lanes[urgentLane]
+	if f.Urgent {
+		g.overflowed += l.trim(int(l.size) - 1)
 	} else {
-		g.overflowed += q.trim(q.limits.Length - 1)
+		l = q.laneOf(f.Stream)
+		if (f.State || q.limits.Replace) && !l.shared {
+			g.replaced += l.trim(0)
+		}
+		for longest, total := q.longest(); total >= q.limits.Length; longest, total = q.longest() {
+			g.overflowed += longest.trim(max(longest.length()-1, 0))
+		}
 	}
-	q.cells[q.freeIndex()].fill(f, now)
-	q.tail.Add(1)
-	return q.length() <= 1
+	q.push(l, f, now)
+	return l.length() <= 1
 }
 
 // Flush empties the queue.
-func (g *Gate) Flush() { g.flushed += g.queue.trim(0) }
+func (g *Gate) Flush() {
+	g.queue.dropRepeats()
+	for i := range g.queue.lanes {
+		g.flushed += g.queue.lanes[i].trim(0)
+	}
+}

@@ -34,7 +34,7 @@ func (s *SteppedGate) Step(write func(Frame)) (sleep time.Duration) {
 		var due bool
 		if due, sleep = s.next(now); due {
 			c := &s.current
-			write(Frame{Socket: c.socket, Bytes: c.bytes[:c.size], Airtime: c.airtime, Broadcast: c.broadcast})
+			write(Frame{Socket: c.socket, Bytes: c.bytes[:c.size], Airtime: c.airtime, Broadcast: c.broadcast, Urgent: c.urgent})
 			s.countWrite(true, now)
 		}
 	}

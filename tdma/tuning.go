@@ -16,6 +16,15 @@ const (
 	// The core's 50 ms hold a hundred of the shortest slots, and few of those have a beacon.
 	maxGrants  = 256
 	maxBeacons = 32
+	// maxStreams is how many streams can take turns. Any more share the last one's
+	// turn, and replace nothing. Tuned: the thread looks at each before every frame.
+	maxStreams = 16
+	// A queue has room for as many urgent frames as others, within these bounds, which
+	// are powers of two. Tuned: each costs 5 kB with its repeats, and a burst beyond them overflows.
+	minUrgentRoom, maxUrgentRoom = 4, 16
+	// maxRepeatLateness is how late a repeat may still go. Tuned: a longer one
+	// outlasts more stalls, and receivers must remember the first copy for longer.
+	maxRepeatLateness = 100 * time.Millisecond
 	// countTries is how often Counts looks for a moment when the thread is idle.
 	// Tuned: more keep the caller waiting, and fewer show a frame being written as queued.
 	countTries = 100

@@ -97,7 +97,7 @@ func openRadios(h host, cfg *config.Config, configPath string) (all radios, _ er
 func (all radios) maintain(r *radio, progress tdma.Progress) (*ocb.Problem, error) {
 	var written uint64
 	if r == all.data() {
-		written += progress.Frames
+		written += progress.Frames + progress.Repeats
 	} else if address := all.data().State().Address; address != [6]byte{} {
 		r.SetAddress(address) // neighbours know a node by the source of its beacons
 	}

@@ -103,7 +103,7 @@ func (p *replay) second() {
 		}
 		p.plan(p.now)
 		if round%5 == 0 {
-			p.planner.Offer(p.frame, p.now)
+			p.planner.Offer(p.frame, plan.Class{}, p.now)
 		}
 	}
 }
@@ -127,7 +127,7 @@ func TestAClaimInAMissedBeaconIsNeverUsed(t *testing.T) {
 	flood := func() float64 {
 		for range 3 {
 			for range 1000 {
-				p.planner.Offer(p.frame, p.now)
+				p.planner.Offer(p.frame, plan.Class{}, p.now)
 			}
 			p.second()
 		}

@@ -7,6 +7,7 @@ import (
 	"cpsd/cps"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/ether"
+	"cpsd/internal/daemon/plan"
 	"cpsd/tdma"
 )
 
@@ -15,7 +16,7 @@ func TestReadingTheStatusChangesNothing(t *testing.T) {
 	now := time.Now().Add(-time.Minute) // so that the outage below is a long one
 	r.review(now)
 	r.plan(now)
-	r.planner.Offer(geoFrame(ether.Broadcast, r.radio.address, 100), now)
+	r.planner.Offer(geoFrame(ether.Broadcast, r.radio.address, 100), plan.Class{}, now)
 	node := r.core.Node
 	expect := func(when, reason string, queued uint64, restarted bool) {
 		t.Helper()

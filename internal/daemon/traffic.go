@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cpsd/gpsd"
+	"cpsd/internal/daemon/plan"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )
@@ -35,7 +36,7 @@ func (d *daemon) readTAP() error {
 		if err != nil {
 			return fmt.Errorf("the TAP device is gone (%w): start cpsd again to make a new one", err)
 		}
-		d.locked(func() { d.planner.Offer(buf[:n], time.Now()) })
+		d.locked(func() { d.planner.Offer(buf[:n], plan.Class{}, time.Now()) })
 	}
 }
 

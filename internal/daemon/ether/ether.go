@@ -17,11 +17,14 @@ var Broadcast = cps.Address{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
 // Source returns the sender's address.
 func Source(frame []byte) cps.Address { return cps.Address(frame[6:]) }
 
+// Type returns a frame's EtherType.
+func Type(frame []byte) uint16 { return binary.BigEndian.Uint16(frame[12:]) }
+
 // IsGroup says whether a frame is a broadcast or a multicast.
 func IsGroup(frame []byte) bool { return frame[0]&1 != 0 }
 
 // IsBeacon says whether a frame has the type of beacons.
-func IsBeacon(frame []byte) bool { return binary.BigEndian.Uint16(frame[12:]) == cps.EtherType }
+func IsBeacon(frame []byte) bool { return Type(frame) == cps.EtherType }
 
 // AppendBeacon appends the frame that carries a beacon.
 func AppendBeacon(b []byte, from cps.Address, payload []byte) []byte {

@@ -19,7 +19,9 @@ type Gate interface {
 	Commit()
 	Revoke()
 	Enqueue(tdma.Frame)
+	Repeat(tdma.Frame, [tdma.Repeats]time.Duration)
 	Flush()
+	SetUrgentWaits(bool)
 	SetOpen(bool)
 	Progress() tdma.Progress
 }
@@ -34,8 +36,10 @@ type Planner struct {
 	Core                   *Core
 	Gate                   Gate
 	DataRadio, BeaconRadio Radio
-	Timing                 tdma.Timing
-	Clock                  tdma.Clock
+	// UrgentRadio, if not nil, prepares urgent frames in place of DataRadio.
+	UrgentRadio Radio
+	Timing      tdma.Timing
+	Clock       tdma.Clock
 	// MTU is the longest payload that is queued, in bytes.
 	MTU int
 
@@ -45,7 +49,11 @@ type Planner struct {
 	// planned is when Plan last ran, and resumed when it last did so after a stall.
 	planned, resumed time.Time
 	// progress is the gate's, as of planned.
-	progress     tdma.Progress
+	progress tdma.Progress
+	// The rate limit needed urgentDebt, from urgentAt, to allow a whole burst again.
+	urgentDebt time.Duration
+	urgentAt   time.Time
+	// beacon is where a beacon or a repeat is put together.
 	beacon, wire [tdma.MaxFrame]byte
 }
 
@@ -53,6 +61,8 @@ type Planner struct {
 type Counts struct {
 	// The applications' frames that were not queued, by reason.
 	TooLong, Malformed, Discarded, Stale, RadioDown uint64
+	// Urgent frames were within the rate limit, and OverLimit ones were queued as ordinary frames.
+	Urgent, OverLimit uint64
 	// BeaconsLost were due while their radio was off the air.
 	BeaconsLost uint64
 	// Rounds counts the calls of Plan that found that the gate's thread had run too.
@@ -70,10 +80,15 @@ type Orders struct {
 	Mute    bool // grant no slot, and send no beacon
 	Discard bool // drop data instead of queueing it
 	Open    bool // send data at once, as plain 802.11p
+	// UrgentWaits has an urgent frame only go first, once, when other data could go.
+	UrgentWaits bool
 }
+
+func (o Orders) urgentWaits() bool { return o.UrgentWaits || o.Mute }
 
 // Apply puts orders into force, for what is already planned and queued too.
 func (p *Planner) Apply(o Orders) {
+	p.Gate.SetUrgentWaits(o.urgentWaits())
 	if o.Mute && !p.orders.Mute {
 		p.Gate.Revoke()
 	}
@@ -144,33 +159,6 @@ func (p *Planner) planSlot(slot unit.Slot) {
 	}
 	w.Start = w.Start.Add(p.Clock.Real(beacon.Offset))
 	p.Gate.Plan(frame, w)
-}
-
-// Offer queues an application's frame, or counts why it does not.
-func (p *Planner) Offer(frame []byte, now time.Time) {
-	payload := len(frame) - ether.HeaderBytes
-	switch {
-	case payload < 0 || ether.IsBeacon(frame):
-		p.counts.Malformed++
-		return
-	case payload > p.MTU:
-		p.counts.TooLong++
-		return
-	case p.Stalled(now):
-		p.counts.Stale++
-		return
-	}
-	p.Core.Offered(p.Clock.At(unit.InstantOf(now)), payload)
-	switch f, err := p.encode(p.DataRadio, frame); {
-	case err != nil:
-		p.counts.RadioDown++
-	case p.orders.Discard:
-		p.counts.Discarded++
-	default:
-		// Only broadcasts under our address count as sent to the neighbours, who credit a frame to its source.
-		f.Broadcast = ether.IsGroup(frame) && ether.Source(frame) == p.Core.Address
-		p.Gate.Enqueue(f)
-	}
 }
 
 // encode returns a frame for the gate, whose bytes last until the next call.

@@ -21,14 +21,16 @@ type scene struct {
 	offAir           bool
 }
 
-func (s *scene) Grant(w tdma.Window)          { s.granted = append(s.granted, w) }
-func (s *scene) Plan(tdma.Frame, tdma.Window) { s.beacons++ }
-func (s *scene) Commit()                      {}
-func (s *scene) Revoke()                      { s.revokes++ }
-func (s *scene) Enqueue(f tdma.Frame)         { s.queued = append(s.queued, f) }
-func (s *scene) Flush()                       { s.queued = nil }
-func (s *scene) SetOpen(bool)                 {}
-func (s *scene) Progress() tdma.Progress      { return tdma.Progress{} }
+func (s *scene) Grant(w tdma.Window)                            { s.granted = append(s.granted, w) }
+func (s *scene) Plan(tdma.Frame, tdma.Window)                   { s.beacons++ }
+func (s *scene) Commit()                                        {}
+func (s *scene) Revoke()                                        { s.revokes++ }
+func (s *scene) Enqueue(f tdma.Frame)                           { s.queued = append(s.queued, f) }
+func (s *scene) SetUrgentWaits(bool)                            {}
+func (s *scene) Repeat(tdma.Frame, [tdma.Repeats]time.Duration) {}
+func (s *scene) Flush()                                         { s.queued = nil }
+func (s *scene) SetOpen(bool)                                   {}
+func (s *scene) Progress() tdma.Progress                        { return tdma.Progress{} }
 
 func (s *scene) Encode(buf, frame []byte) ([]byte, int, error) {
 	if s.offAir {
@@ -55,7 +57,7 @@ func (s *scene) step(pause time.Duration) (stall time.Duration) {
 	stall = s.planner.Plan(s.now)
 	frame := ether.AppendBeacon(nil, s.planner.Core.Address, make([]byte, 100))
 	frame[ether.HeaderBytes-1]++ // any other type
-	s.planner.Offer(frame, s.now)
+	s.planner.Offer(frame, Class{}, s.now)
 	return stall
 }
 

@@ -17,6 +17,14 @@ const (
 	stallTime = 500 * time.Millisecond
 	// fixInterval is the time between the fixes of a fixed position. The core needs one a second.
 	fixInterval = 250 * time.Millisecond
+	// An urgent frame's copies are repeatGap apart, give or take repeatJitter. Tuned: copies
+	// that are closer meet the same frame of a hidden sender, and the last must arrive within 20 ms.
+	repeatGap, repeatJitter = 5 * time.Millisecond, 2 * time.Millisecond
+	// The rate limit allows UrgentBurst frames at once, and then one each urgentInterval.
+	// Tuned: a warning sent at 10 Hz stays urgent for over a second, and a node that
+	// marks everything urgent takes 0.4% of the air outside its slots with 400 bytes.
+	urgentInterval = 500 * time.Millisecond
+	UrgentBurst    = 10
 )
 
 // catchUp is the real time after a stall in which what waited in the kernel is

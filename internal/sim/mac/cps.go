@@ -65,7 +65,7 @@ func (c *Core) plan() (again bool) {
 
 // Offer queues a frame, as an application would.
 func (c *Core) Offer() {
-	c.planner.Offer(c.gate.dataFrame(c.core.Address), c.now().Time())
+	c.planner.Offer(c.gate.dataFrame(c.core.Address), plan.Class{}, c.now().Time())
 	c.gate.stepIfWoken()
 }
 
