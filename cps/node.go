@@ -61,6 +61,7 @@ type Node struct {
 	// relaying and eventBeacons say that those mechanisms are on.
 	relaying, eventBeacons bool
 
+	former   []formerAddress
 	heard    uint64
 	rejected map[Rejection]uint64
 	record   wire.Record // scratch memory

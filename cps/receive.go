@@ -100,6 +100,9 @@ func (n *Node) takeRelayed(source *table.Source, records []byte) {
 			n.rejected[Malformed]++
 			return
 		}
+		if n.madeEarlier(e.Address, source.Slot-unit.Slot(e.Age)) {
+			continue
+		}
 		if e.Address == n.cfg.Address {
 			if made := source.Slot - unit.Slot(e.Age); n.admission.NoteOwnRecord(made.Start(n.cal.Slot), n.ego.Since(), e.Body, len(n.table.All)) {
 				n.wake = 0

@@ -36,6 +36,13 @@ func (c *Checker) noteTwin(at unit.Instant, nonce uint32, vehicles int) bool {
 	return true
 }
 
+// SetAddress takes our new address and nonce. A twin of the old address is none
+// of the new. The strangers go too, or the same echoes would be sent under both.
+func (c *Checker) SetAddress(address [6]byte, nonce uint32) {
+	c.options.Address, c.options.Header.Nonce = address, nonce
+	c.twin, c.strangers = twin{}, nil
+}
+
 // Epoch is the part of our nonce that our records carry.
 func (c *Checker) Epoch() byte { return byte(c.options.Header.Nonce) }
 

@@ -36,6 +36,15 @@ func (s *Schedule) chooseTurn(slot unit.Slot, from, to time.Duration) {
 	}
 }
 
+// LeaveTurn gives up the turn that was announced, if any, for one that is soon.
+// After a change of address, keeping it would show whose the new address is.
+func (s *Schedule) LeaveTurn(slot unit.Slot) {
+	if s.interval > 0 {
+		s.moved, s.brief = true, s.discovery.over
+		s.chooseTurn(slot, 0, s.interval/5)
+	}
+}
+
 // mustGiveWay says whether a near vehicle of higher priority has announced the
 // node's turn too.
 func (s *Schedule) mustGiveWay(slot unit.Slot) bool {

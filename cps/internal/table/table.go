@@ -47,6 +47,15 @@ func New(cal *calendar.Calendar, address [6]byte, options Options) *Table {
 	return &Table{Self: Vehicle{ID: IDOf(address), Address: address}, options: options, cal: cal, byID: map[ID]*Vehicle{}}
 }
 
+// SetAddress takes the node's new address. A vehicle that is known by it is a
+// twin from here on, and goes with the next sweep.
+func (t *Table) SetAddress(address [6]byte) {
+	t.Self.ID, t.Self.Address = IDOf(address), address
+	if twin := t.Find(address); twin != nil {
+		twin.Expires, t.swept = 0, 0
+	}
+}
+
 // Find returns a vehicle, or nil.
 func (t *Table) Find(address [6]byte) *Vehicle { return t.byID[IDOf(address)] }
 
