@@ -12,7 +12,8 @@ import (
 
 // A Path is the way by which broadcasts reach the card. Both put the same
 // bytes on the air. Unicast is injected, which fixes its rate and forbids
-// retries, or else wrapped: see State.Wrapped.
+// retries, or else wrapped: see State.Wrapped. A frame under another address than
+// the card's is injected where it can be, so that it has a sequence number of its own.
 type Path string
 
 // The paths.
@@ -32,6 +33,9 @@ type Config struct {
 	// Power is the transmit power. The kernel holds it to the regulatory limit.
 	Power unit.DBm
 	Path  Path
+	// ShortBackoff has EncodeVoice use the voice class. A radio that cannot inject
+	// frames beside an OCB interface then stays off the air.
+	ShortBackoff bool
 }
 
 func (c Config) check() *Problem {

@@ -90,10 +90,10 @@ func (c *lease) join(cfg Config, want State) *Problem {
 	if p := c.fence.install(); p != nil {
 		return p
 	}
-	if err := c.host.setAddress(c.card.Interface, want.Address); err != nil {
+	if err := c.host.setAddress(c.card.Interface, want.interfaceAddress()); err != nil {
 		return failure("set the address of "+name, err)
 	}
-	c.card.Address = want.Address
+	c.card.Address = want.interfaceAddress()
 	tuning := nl80211.Tuning{Frequency: cfg.Frequency, Width: cfg.Width}
 	tune := fmt.Sprintf("tune %s to %d MHz at a width of %d MHz", name, cfg.Frequency, cfg.Width)
 	switch refused, err := c.refusesInjection(tuning); {

@@ -106,6 +106,8 @@ type State struct {
 	Lost, Unconfirmed uint64
 	// Wrapped says why unicast goes out as a multicast that only a Radio receives, if it does.
 	Wrapped string
+	// ShortBackoff says that the frames of EncodeVoice go in the voice class, whenever OnAir.
+	ShortBackoff bool
 }
 
 // State returns the radio's state, without waiting.

@@ -2,6 +2,7 @@ package ocb
 
 import (
 	"errors"
+	"hash/maphash"
 	"sync/atomic"
 
 	"github.com/mdlayher/packet"
@@ -57,7 +58,7 @@ type sender struct {
 }
 
 func newSender(cfg Config) (s *sender, err error) {
-	s = &sender{injector: dot11.Injector{Rate: dot11.Nominal(cfg.Rate, cfg.Width)}}
+	s = &sender{injector: dot11.Injector{Rate: dot11.Nominal(cfg.Rate, cfg.Width), Seed: maphash.MakeSeed()}}
 	if s.ocb, err = newSendSocket(); err != nil {
 		return nil, err
 	}
@@ -84,6 +85,17 @@ func (s *sender) stop() {
 
 func (s *sender) close() error { return errors.Join(s.ocb.conn.Close(), s.monitor.conn.Close()) }
 
+// admit returns why a frame cannot be sent, or nil.
+func (s *sender) admit(frame []byte, maxPayload int) error {
+	switch {
+	case len(frame) < dot11.EthernetHeader || len(frame) > dot11.EthernetHeader+maxPayload:
+		return ErrFrame
+	case !s.onAir.Load():
+		return ErrDown
+	}
+	return nil
+}
+
 // Encode prepares an Ethernet frame for a real-time thread, which then needs
 // only write(2) the bytes to the socket, for one attempt at the configured rate.
 // The write never blocks, and fails while the radio is off the air. The socket
@@ -93,17 +105,16 @@ func (s *sender) close() error { return errors.Join(s.ocb.conn.Close(), s.monito
 // Calls of Encode and Send must not overlap.
 func (r *Radio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 	s := r.out
-	switch {
-	case len(frame) < dot11.EthernetHeader || len(frame) > dot11.EthernetHeader+MaxPayload:
-		return nil, -1, ErrFrame
-	case !s.onAir.Load():
-		return nil, -1, ErrDown
+	if err := s.admit(frame, MaxPayload); err != nil {
+		return nil, -1, err
 	}
 	state, unicast := r.state.Load(), !dot11.IsGroup(frame)
 	if unicast && state.Wrapped != "" {
 		frame, unicast = dot11.AppendWrapped(s.wrapped[:0], frame), false
 	}
-	if unicast || state.Path == PathInject {
+	// The OCB interface numbers all its frames in one sequence, which would tie a pseudonym to the last.
+	pseudonym := [6]byte(frame[6:]) != state.Address && state.Wrapped == ""
+	if unicast || pseudonym || state.Path == PathInject {
 		return s.injector.Append(buf[:0], frame), s.monitor.fd, nil
 	}
 	return append(buf[:0], frame...), s.ocb.fd, nil

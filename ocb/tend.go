@@ -112,7 +112,7 @@ func (r *Radio) attach() (p *Problem) {
 	if p != nil {
 		return p
 	}
-	state := State{Address: cmp.Or(r.address, c.Address), Driver: a.driver, Path: a.path(r.cfg)}
+	state := State{Address: cmp.Or(r.address, r.ownAddress(c)), Driver: a.driver, Path: a.path(r.cfg), ShortBackoff: r.cfg.ShortBackoff}
 	state.Wrapped = r.state.Load().Wrapped // for an Encode that is under way
 	r.state.Store(new(state))
 	if r.lease == nil && a.Monitor {
@@ -126,7 +126,12 @@ func (r *Radio) attach() (p *Problem) {
 	if p := r.lease.join(r.cfg, state); p != nil {
 		return p
 	}
-	state.Leak, state.Wrapped = r.lease.fence.leak, wrapNotice(cmp.Or(r.lease.noInjection, a.whyWrap(r.cfg)))
+	noInjection := cmp.Or(r.lease.noInjection, a.whyWrap(r.cfg))
+	if p := refuseVoice(r.cfg, state.Path, noInjection); p != nil {
+		_ = r.lease.takeDown() // or the card would go on acknowledging frames
+		return p
+	}
+	state.Leak, state.Wrapped = r.lease.fence.leak, wrapNotice(noInjection)
 	if err := r.in.listen(r.lease.monitor, a.receiveDelay()); err != nil {
 		return failure("listen on the monitor", err)
 	}
@@ -185,7 +190,7 @@ func (r *Radio) brokenSetUp(c card) string {
 		return "it was taken out of OCB mode"
 	case tuned.Tuning != nl80211.Tuning{Frequency: r.cfg.Frequency, Width: r.cfg.Width}:
 		return "it was taken off its channel"
-	case c.Address != state.Address:
+	case c.Address != state.interfaceAddress():
 		return "its address was changed"
 	}
 	return ""

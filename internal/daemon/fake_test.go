@@ -64,6 +64,8 @@ func (r *fakeRadio) Encode(buf, frame []byte) ([]byte, int, error) {
 	return append(buf[:0], frame...), r.socket, nil
 }
 
+func (r *fakeRadio) EncodeVoice(buf, frame []byte) ([]byte, int, error) { return r.Encode(buf, frame) }
+
 func (r *fakeRadio) Receive(buf []byte) (ocb.Frame, error) {
 	n, err := r.Read(buf)
 	if errors.Is(err, os.ErrClosed) {

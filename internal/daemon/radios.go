@@ -31,6 +31,7 @@ var linux = host{
 type card interface {
 	plan.Radio
 	io.Closer
+	EncodeVoice(buf, frame []byte) (wire []byte, socket int, err error)
 	Tend() error
 	State() ocb.State
 	SetAddress([6]byte)
@@ -66,11 +67,21 @@ func (r *radio) problem(err error) (*ocb.Problem, error) {
 	return nil, err
 }
 
+// A voiceRadio prepares frames in the voice class, where the short backoff is in force.
+type voiceRadio struct{ card card }
+
+func (v voiceRadio) Encode(buf, frame []byte) ([]byte, int, error) {
+	return v.card.EncodeVoice(buf, frame)
+}
+
 // radios are the data radio, and then the control radio if there is one.
 type radios []*radio
 
 func (all radios) data() *radio   { return all[0] }
 func (all radios) beacon() *radio { return all[len(all)-1] }
+
+// shortBackoff says whether data goes in the voice class. It is false until the card has been seen.
+func (all radios) shortBackoff() bool { return all.data().State().ShortBackoff }
 
 // openRadios fails if a radio is another cpsd's. Close what it returns even then.
 func openRadios(h host, cfg *config.Config, configPath string) (all radios, _ error) {

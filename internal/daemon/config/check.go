@@ -63,6 +63,8 @@ func (c *Config) checkTogether() (keys []string, cure error) {
 		return []string{"schedule.slot", "radio.rate"}, timing.Check()
 	case c.TAP.Name == c.Interface || c.TAP.Name == radio.ControlInterface:
 		return []string{"tap.name", "interface"}, errors.New(`the TAP device, which cpsd makes, needs another name than the radio's, which "iw dev" lists`)
+	case radio.ShortBackoff && radio.SendPath == PathInject:
+		return []string{"radio.short_backoff", "radio.send_path"}, errors.New(`the short backoff needs an interface in OCB mode: set radio.send_path = "auto", or radio.short_backoff = false`)
 	case radio.ControlInterface == c.Interface:
 		return []string{"radio.control_interface"}, errors.New("name a second radio, or leave it empty to send beacons on the first")
 	case radio.ControlInterface == "" && radio.ControlFrequency != 0:

@@ -73,6 +73,8 @@ type Config struct {
 		Rate     unit.Mbps
 		Power    unit.DBm
 		SendPath SendPath
+		// ShortBackoff sends data in the voice class.
+		ShortBackoff bool
 		// ControlInterface is the second radio, for beacons, or empty.
 		ControlInterface string
 		ControlFrequency unit.MHz
@@ -147,6 +149,7 @@ func (c *Config) Mode() ofdm.Mode { return ofdm.Mode{Width: c.Radio.Width, Rate:
 // Radios returns the configuration of the data radio, and then of the control radio, if any.
 func (c *Config) Radios() []ocb.Config {
 	data := ocb.Config{Interface: c.Interface, Frequency: c.Frequency, Width: c.Radio.Width, Rate: c.Radio.Rate, Power: c.Radio.Power}
+	data.ShortBackoff = c.Radio.ShortBackoff && c.MAC == CPS // plain 802.11p is best effort
 	if c.Radio.SendPath != PathAuto {
 		data.Path = ocb.Path(c.Radio.SendPath)
 	}
@@ -154,6 +157,7 @@ func (c *Config) Radios() []ocb.Config {
 		return []ocb.Config{data}
 	}
 	control := data
+	control.ShortBackoff = false
 	control.Interface, control.Frequency = c.Radio.ControlInterface, c.Radio.ControlFrequency
 	return []ocb.Config{data, control}
 }

@@ -42,6 +42,7 @@ func (c *Config) settings() []setting {
 		{"radio.rate", onRestart, number(&c.Radio.Rate, 3, 54, "Mb/s")},
 		{"radio.power", onRestart, number(&c.Radio.Power, 0, 33, "dBm")},
 		{"radio.send_path", onRestart, choice(&c.Radio.SendPath, PathAuto, PathOCB, PathInject)},
+		{"radio.short_backoff", onRestart, boolean(&c.Radio.ShortBackoff)},
 		{"radio.control_interface", onRestart, text(&c.Radio.ControlInterface, optional(interfaceName))},
 		{"radio.control_frequency", onRestart, frequency(&c.Radio.ControlFrequency, 0)},
 

@@ -3,6 +3,7 @@ package dot11
 import (
 	"bytes"
 	"encoding/binary"
+	"hash/maphash"
 
 	"cpsd/unit"
 )
@@ -12,6 +13,8 @@ const (
 	EthernetHeader = 14
 	// Growth is the most that an Injector adds to the length of an Ethernet frame.
 	Growth = injectionLen + headerLen + snapLen - EthernetHeader
+	// QoSBytes is what AppendVoice adds to that.
+	QoSBytes = 2
 
 	headerLen = 24 // three addresses, no QoS
 	snapLen   = 8
@@ -26,6 +29,8 @@ const (
 	ctlProtected = 0x40
 	ctlHT        = 0x80
 
+	qosVoice     = 6 // the user priority of the voice class
+	qosNoAck     = 0x20
 	qosAMSDU     = 0x80
 	fragmentMask = 0x000f
 
@@ -56,18 +61,37 @@ func IsGroup(address []byte) bool { return address[0]&groupBit != 0 }
 type Injector struct {
 	// Rate is as Nominal gives it.
 	Rate unit.Mbps
-	// The kernel numbers no frame that is injected on a monitor alone.
+	// Seed, unless zero, shifts the sequence numbers of each source address by a
+	// secret amount, so that they do not tie one address to another.
+	Seed maphash.Seed
+	// The kernel numbers no frame that stays with the monitor.
 	sequence uint16
 }
 
 // Append appends the packet that injects an Ethernet frame, which must have a whole header.
 func (in *Injector) Append(b, ethernet []byte) []byte {
+	return appendBody(in.appendHeader(b, kindData, ethernet), ethernet)
+}
+
+// AppendVoice is like Append, for a QoS frame in the voice class.
+func (in *Injector) AppendVoice(b, ethernet []byte) []byte {
+	return appendBody(append(in.appendHeader(b, kindQoSData, ethernet), qosVoice|qosNoAck, 0), ethernet)
+}
+
+func (in *Injector) appendHeader(b []byte, kind byte, ethernet []byte) []byte {
 	b = appendInjection(b, in.Rate)
-	b = append(b, kindData, 0, 0, 0) // no duration: nothing is acknowledged
+	b = append(b, kind, 0, 0, 0) // no duration: nothing is acknowledged
 	b = append(b, ethernet[:12]...)
 	b = append(b, wildcardBSSID...)
 	in.sequence += fragmentMask + 1
-	b = binary.LittleEndian.AppendUint16(b, in.sequence)
+	sequence := in.sequence
+	if in.Seed != (maphash.Seed{}) {
+		sequence += uint16(maphash.Bytes(in.Seed, ethernet[6:12])) &^ fragmentMask
+	}
+	return binary.LittleEndian.AppendUint16(b, sequence)
+}
+
+func appendBody(b, ethernet []byte) []byte {
 	etherType := binary.BigEndian.Uint16(ethernet[12:])
 	if etherType < minEtherType {
 		return append(b, ethernet[EthernetHeader:]...)
