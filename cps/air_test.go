@@ -1,6 +1,7 @@
 package cps_test
 
 import (
+	"cmp"
 	"time"
 
 	"cpsd/cps"
@@ -67,7 +68,7 @@ func (f *fleet) tick(c *car) {
 func (f *fleet) offer(c *car, at time.Duration) {
 	if c.period > 0 && f.now%c.period < f.cfg.Slot {
 		for range max(1, f.cfg.Slot/c.period) {
-			c.Offered(c.clock(at), f.payload)
+			c.Offered(c.clock(at), cmp.Or(c.bytes, f.payload))
 		}
 		c.waiting = true
 	}

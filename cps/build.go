@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"cpsd/cps/internal/access"
 	"cpsd/cps/internal/admission"
 	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
@@ -55,14 +56,35 @@ func NewNode(cfg Config) (*Node, error) {
 	if uses(LinkMemory) {
 		learning.LinkMemory = link.Memory
 	}
+	first := wire.Always
+	if cfg.Access == "" {
+		first = wire.Unstated
+	}
 	switch cfg.Election {
 	case Claims:
-		n.election = claims.New(&n.cal, n.table, claims.Options{Rhythm: uses(Rhythm), Packing: uses(Packing)}, rng)
+		if cfg.Access == AccessNeeded {
+			first = wire.Open
+		}
+		n.election = claims.New(&n.cal, n.table, claims.Options{
+			Rhythm: uses(Rhythm), Packing: uses(Packing), Parts: uses(Parts) && cfg.Access != "", Timing: cfg.timing(),
+		}, rng)
 		learning.SlotsPerFrame, learning.EdgeRadii = 1, uses(EdgeLinks)
 	case ONAMA:
 		n.election = onama.New(&n.cal, n.table)
 		learning.SlotsPerFrame = onama.SlotsPerFrame
 	}
 	n.radius = radius.New(&n.cal, wire.Requirement(cfg.Requirement), learning)
+	n.radius.SetOpen(first == wire.Open)
+	n.access = access.New(n.table, first)
 	return n, nil
+}
+
+// timing returns the waits of the card's data frames.
+func (c *Config) timing() claims.Timing {
+	mode := c.mode()
+	if !c.ShortBackoff || c.Access == "" {
+		return claims.Timing{Access: mode.MaxAccess()}
+	}
+	mode.Voice = true
+	return claims.Timing{Access: mode.MaxAccess(), Overhang: mode.AIFS()}
 }

@@ -27,6 +27,18 @@ const (
 	ONAMA  Election = "onama"  // the paper's: by hashed priority, afresh in each slot
 )
 
+// Access says when a node sends in slots.
+type Access string
+
+// The kinds of access. Under either, the caller goes by Node.Grant and Node.Open.
+const (
+	// AccessSlots sends every frame in a slot, or in a part of one.
+	AccessSlots Access = "slots"
+	// AccessNeeded sends at once where carrier sense keeps the requirement, and
+	// otherwise like AccessSlots. Under ONAMA it is always like AccessSlots.
+	AccessNeeded Access = "needed"
+)
+
 // Tracking is the way in which positions are carried forward between reports.
 type Tracking string
 
@@ -56,13 +68,14 @@ const (
 	Rhythm            Mechanism = "rhythm"             // claims follow the application's period
 	Packing           Mechanism = "packing"            // claims prefer slots in use just outside the region
 	EdgeLinks         Mechanism = "edge-links"         // under claims, a margin for links at the edge of their range, or of the traffic
+	Parts             Mechanism = "parts"              // where slots are short, a claim holds only the air that a frame needs
 )
 
 // Mechanisms returns all that can be switched off.
 func Mechanisms() []Mechanism {
 	return []Mechanism{
 		SelfReference, NeighborReference, Pairwise, TransientLinks, LinkMemory, BC1, BC2,
-		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks,
+		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks, Parts,
 	}
 }
 
@@ -105,6 +118,11 @@ type Config struct {
 	Seed        uint64
 	Requirement Requirement
 	Election    Election
+	// Access may be empty. The node then sends in whole slots, and Node.Holds is
+	// all that the caller need go by.
+	Access Access
+	// ShortBackoff says that the card sends data in the voice class. It needs an Access.
+	ShortBackoff bool
 
 	// Slot is the length of a slot, in whole microseconds. It, Frequency, Width
 	// and ControlRadio must be the same on all nodes.
@@ -156,6 +174,8 @@ func (c *Config) Check() error {
 	switch {
 	case c.Election != Claims && c.Election != ONAMA:
 		return fmt.Errorf("there is no election %q: choose %q or %q", c.Election, Claims, ONAMA)
+	case c.Access != "" && c.Access != AccessSlots && c.Access != AccessNeeded:
+		return fmt.Errorf("there is no access %q: choose %q or %q", c.Access, AccessNeeded, AccessSlots)
 	case c.Tracking != TrackUKF && c.Tracking != TrackVelocity && c.Tracking != TrackHold:
 		return fmt.Errorf("there is no tracking %q: choose %q, %q or %q", c.Tracking, TrackUKF, TrackVelocity, TrackHold)
 	case c.Slot < MinSlot || c.Slot > MaxSlot || c.Slot%time.Microsecond != 0:

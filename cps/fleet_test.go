@@ -78,6 +78,8 @@ type car struct {
 	ahead time.Duration
 	// period is its application's, or zero.
 	period time.Duration
+	// bytes is the size that it offers, if not the fleet's.
+	bytes int
 	// receiver may change a fix, and says whether it arrives.
 	receiver func(*cps.Fix) bool
 	// off stops it altogether, and deaf loses all that it would hear.

@@ -36,6 +36,16 @@ type Reception struct {
 	Signal unit.DBm
 }
 
+// A Grant is a time in which a node may send data. It starts in the slot that
+// the node was last advanced to, and is counted from that slot's start.
+type Grant struct {
+	// All frames must end by End, after the card's longest wait.
+	Start, End time.Duration
+	// Guard is how much of that time must be left unfilled. It is zero for a
+	// whole slot, whose guard is the caller's own.
+	Guard time.Duration
+}
+
 // A Beacon is a control frame to broadcast under EtherType.
 type Beacon struct {
 	// Payload is valid until the next call of Advance.

@@ -5,12 +5,13 @@
 // Node is a facade. Its parts are in internal, and data goes through them one way:
 //
 //	fixes   → ego ───────┐
-//	beacons → admission → table → radius → election → beacon
+//	beacons → admission → table → radius → access → election → beacon
 package cps
 
 import (
 	"time"
 
+	"cpsd/cps/internal/access"
 	"cpsd/cps/internal/admission"
 	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
@@ -53,6 +54,7 @@ type Node struct {
 	admission *admission.Checker
 	table     *table.Table
 	radius    *radius.Learner
+	access    *access.Chooser
 	schedule  *beacon.Schedule
 	composer  beacon.Composer
 	demand    demand.Meter
@@ -94,6 +96,7 @@ func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
 	if n.silence == NoPosition {
 		return Beacon{}, false
 	}
+	n.reviewAccess()
 	b, ok := n.dueBeacon()
 	_, due := n.schedule.Next()
 	n.wake = max(slot+1, min(n.wake, due))
@@ -122,18 +125,10 @@ func (n *Node) withdraw(reason Silence) {
 	n.table.DropOwnClaims()
 	n.election.Stop()
 	n.schedule.Reset()
-}
-
-// Holds says whether the node may send data in the slot that it was last advanced to.
-// It need not be called when there is nothing to send.
-func (n *Node) Holds() bool { return n.election.Holds(n.slot, n.ego) }
-
-// Offered tells the node that the application queued a frame, whatever becomes
-// of it. The node learns its demand and its rhythm from this.
-func (n *Node) Offered(at unit.Instant, payloadBytes int) {
-	mode := n.cfg.mode()
-	framesInSlot := max(1, n.cal.Slot/(mode.MaxAccess()+mode.Airtime(max(0, payloadBytes))))
-	n.demand.Offer(at, 1/float64(framesInSlot))
+	if reason != Discovering {
+		n.access.Reset()
+		n.radius.SetOpen(!n.inSlots())
+	}
 }
 
 // Sent counts broadcast data frames that were given to the card, up to the slot

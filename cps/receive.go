@@ -30,7 +30,14 @@ func (n *Node) Locate(fix Fix) {
 		n.rejected[BadFix]++
 	case change.Began:
 		n.wake = 0
-	case n.silence == NotSilent && n.eventBeacons && motion.Manoeuvred(n.table.Self.Reported, n.ego.At(fix.At)) && n.schedule.Hurry(n.slot):
+	case n.silence == NotSilent && n.eventBeacons && n.inSlots() && motion.Manoeuvred(n.table.Self.Reported, n.ego.At(fix.At)):
+		n.hurry()
+	}
+}
+
+// hurry brings the node's next beacon forward, if it may.
+func (n *Node) hurry() {
+	if n.schedule.Hurry(n.slot) {
 		_, due := n.schedule.Next()
 		n.wake = min(n.wake, due)
 	}
@@ -38,7 +45,7 @@ func (n *Node) Locate(fix Fix) {
 
 // Received counts a broadcast data frame from another vehicle.
 func (n *Node) Received(r Reception) {
-	n.election.TakeFrame(r.At.Slot(n.cal.Slot))
+	n.election.TakeFrame(r.At)
 	if v := n.table.Find(r.From); v != nil && v.Near != nil {
 		n.radius.TakeFrame(v, r.At, n.table.Self.Reported.PosAt(r.At), r.Signal)
 	}
@@ -118,6 +125,9 @@ func (n *Node) takeRecord(source *table.Source, e *wire.Envelope) (*table.Vehicl
 	n.schedule.NoteRecord(in.Unknown)
 	if v := in.Vehicle; in.Stored {
 		n.election.TakeRecord(v)
+		if n.access.TakeRecord(v, n.ego) {
+			n.wake = 0
+		}
 		if n.table.Follow(source, v, n.radius.Requirement().Range) {
 			n.radius.TakeRecord(v, n.ego.At(v.Reported.At).Pos, n.settled())
 		}
@@ -127,5 +137,5 @@ func (n *Node) takeRecord(source *table.Source, e *wire.Envelope) (*table.Vehicl
 
 // settled says whether the losses that the node measures count as evidence.
 func (n *Node) settled() bool {
-	return n.silence == NotSilent && radius.Settled(n.now().Sub(n.schedule.Began()), n.schedule.Interval())
+	return n.silence == NotSilent && radius.Settled(n.now().Sub(max(n.schedule.Began(), n.access.Since())), n.schedule.Interval())
 }

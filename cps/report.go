@@ -19,9 +19,25 @@ const (
 	NoSlot           Silence = "no_slot"           // no claim has come into force yet
 )
 
+// A Sending says how a node sends its data now, and why.
+type Sending string
+
+// The ways of sending.
+const (
+	SendingOpen      Sending = "open"      // at once: carrier sense keeps the requirement
+	SendingCrowded   Sending = "crowded"   // in slots: the load or the losses are too high for carrier sense
+	SendingFollowing Sending = "following" // in slots: a vehicle in conflict with this one needs them
+	SendingAlways    Sending = "always"    // in slots, by its configuration
+)
+
 // Status is a node's state at its latest slot.
 type Status struct {
 	Silence Silence
+	Sending Sending
+	// Load is the share of the air that is offered around the node, under AccessNeeded.
+	Load float64
+	// Part is the air that each of its claims holds.
+	Part time.Duration
 	// Position is the node's filtered position, unless Silence is NoPosition.
 	Position Position
 	// FixAge is the time since the last fix that was taken.

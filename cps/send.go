@@ -19,7 +19,9 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 	}
 	if turn.EndsDiscovery {
 		n.silence = NotSilent
-		n.election.Start(n.slot, n.schedule.Interval())
+		if n.inSlots() {
+			n.election.Start(n.slot, n.schedule.Interval())
+		}
 	}
 	now := n.now()
 	own := n.ego.At(now)
@@ -30,7 +32,7 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 	n.table.Announce(n.composer.OwnRecord(n.cfg.Address, record), n.slot, own.Pos)
 	n.election.Announced()
 	n.knownUntil, n.knownBefore = n.table.Self.Expires, n.knownUntil
-	if n.relaying && !turn.Brief {
+	if n.relaying && !turn.Brief && n.inSlots() { // an open node keeps its beacons short
 		n.composer.Relay(n.table)
 	}
 	header := n.admission.Header(now.Add(turn.Offset))
@@ -41,8 +43,7 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 // round does the work that comes before each beacon, and returns the node's new record.
 func (n *Node) round(own motion.State) *wire.Record {
 	n.table.Survey(own)
-	_, waiting := n.election.Share(n.slot)
-	n.schedule.Reserve(n.slot, waiting && n.silence == NotSilent)
+	n.schedule.Reserve(n.slot, n.silence == NotSilent && n.inSlots() && n.waiting())
 	nextTurn, nextSlot := n.schedule.Next()
 	n.radius.Adapt(n.table.All, n.schedule.Interval(), n.settled())
 
@@ -59,6 +60,7 @@ func (n *Node) round(own motion.State) *wire.Record {
 	n.table.Relate(&r.Region)
 
 	need := n.demand.Need(own.At, n.cal.Length())
+	r.Access, r.Load = n.access.Access(), need.Load
 	want := election.Want(need, &n.cal)
 	n.radius.NoteLoad(n.table.All, want)
 	if n.silence == NotSilent {

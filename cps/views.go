@@ -9,12 +9,18 @@ import (
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/plane"
 	"cpsd/cps/internal/table"
+	"cpsd/cps/internal/wire"
 	"cpsd/unit"
 )
 
 // The methods in this file change nothing.
 
 func offsetOf(v motion.Vec) Offset { return Offset{East: unit.Metres(v.X), North: unit.Metres(v.Y)} }
+
+var sendings = [...]Sending{
+	wire.Unstated: SendingAlways, wire.Always: SendingAlways,
+	wire.Crowded: SendingCrowded, wire.Following: SendingFollowing, wire.Open: SendingOpen,
+}
 
 // Status returns the node's state.
 func (n *Node) Status() Status {
@@ -28,7 +34,12 @@ func (n *Node) Status() Status {
 		ClockDissenters: clock.Dissenters, ClockOffset: clock.Offset, AddressShared: n.admission.HasTwin(now),
 		BeaconInterval: n.schedule.Interval(), BeaconsHeard: n.heard, Rejected: maps.Clone(n.rejected),
 	}
-	if s.Silence == NotSilent && waiting {
+	from, to := n.cal.Times(n.cal.PartAt(1, 0, self.Parts))
+	s.Sending, s.Load, s.Part = sendings[n.access.Access()], n.access.Load(), to-from
+	switch {
+	case n.Open():
+		s.Silence = NotSilent
+	case s.Silence == NotSilent && waiting:
 		s.Silence = NoSlot
 	}
 	if n.ego.Placed() {

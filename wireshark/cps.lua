@@ -39,6 +39,10 @@ field("ether", "record", "Record")
 field("double", "record.east", "East (m)")
 field("double", "record.north", "North (m)")
 field("uint8", "record.count_lag", "Lag of the count (slots)")
+field("uint8", "record.access", "Access", base.DEC, { [0] = "Always in slots", "Crowded", "Following", "Open" })
+field("double", "record.load", "Offered share of the air")
+field("uint8", "record.parts", "Parts in a segment")
+field("uint8", "record.rank", "Part within the slot")
 field("uint32", "record.age", "Age (slots)")
 field("bool", "record.learnt", "Radius is learnt", 8, nil, 0x08)
 field("bool", "record.onama", "Runs ONAMA", 8, nil, 0x10)
@@ -204,6 +208,7 @@ end
 ---@param tree TreeItem
 ---@param r Reader
 ---@param flags TvbRange
+---@return integer count
 local function claims(tree, r, flags)
   local bytes, slots = r:set()
   tree:append_text((", %d claims"):format(#slots))
@@ -225,16 +230,42 @@ local function claims(tree, r, flags)
     add(tree, "record.take_start", r:count())
     subset("record.taken")
   end
+  return #slots
 end
 
 ---@param tree TreeItem
 ---@param r Reader
-local function additions(tree, r)
-  local mark = r.left > 0 and r.tvb(r.at, 1):uint() or 0
-  local length = mark - ADDITIONS_MARK
-  if length >= 1 and length <= 15 and length < r.left then
-    r:take(1)
-    add(tree, "record.count_lag", r:take(1))
+---@param claim_count integer
+local function additions(tree, r, claim_count)
+  local length = (r.left > 0 and r.tvb(r.at, 1):uint() or 0) - ADDITIONS_MARK
+  if length < 1 or length > 15 or length >= r.left then
+    return
+  end
+  r:take(1)
+  local fields, width = r:part(length), 0
+  add(tree, "record.count_lag", fields:take(1))
+  if length >= 2 then
+    local access = fields:take(1)
+    local step = access:bitfield(2, 6)
+    add(tree, "record.access", access, access:bitfield(0, 2))
+    add(tree, "record.load", access, step > 0 and 1.15 ^ (step - 63) or 0)
+  end
+  if length >= 3 then
+    local parts = fields:take(1)
+    add(tree, "record.parts", parts)
+    while 19 * 2 ^ width < parts:uint() do
+      width = width + 1
+    end
+  end
+  if width > 0 and claim_count > 0 then
+    local ranks = r:take(math.ceil(width * claim_count / 8))
+    for first = 0, width * claim_count - 1, width do
+      local rank = 0
+      for bit = first + width - 1, first, -1 do
+        rank = 2 * rank + ranks(math.floor(bit / 8), 1):bitfield(7 - bit % 8)
+      end
+      add(tree, "record.rank", ranks, rank)
+    end
   end
 end
 
@@ -261,8 +292,7 @@ local function record_body(tree, r)
     add(tree, "record.range", flags, USUAL_RANGE):set_generated()
   end
   region(tree, r, flags:bitfield(5, 3), range)
-  claims(tree, r, flags)
-  additions(tree, r)
+  additions(tree, r, claims(tree, r, flags))
   if r.left > 0 then
     add(tree, "extension", r:take(r.left))
   end

@@ -26,6 +26,10 @@ const (
 	// maxBeaconBytes is Ethernet's MTU, which every card takes.
 	maxBeaconBytes = 1500
 
+	// PartGuard is left free in each part of a slot. Tuned: it covers a late wake
+	// and the clocks' error, and is a twentieth of a short frame's part.
+	PartGuard = 32 * time.Microsecond
+
 	// MaxInterval is the longest time between a node's beacons. Tuned: a longer
 	// one spares the control slots in a jam, and keeps stale records longer.
 	MaxInterval = 5 * time.Second

@@ -22,6 +22,9 @@ const (
 	// jitter is the share of its period by which a rhythm may waver. Tuned: more
 	// recognises rougher timers, and makes their frames wait longer.
 	jitter = 0.25
+	// sizeMemory is how long a long frame is remembered at least. Tuned: a longer
+	// one keeps room for a rare long frame, and wastes it meanwhile.
+	sizeMemory = 15 * time.Second
 	// minPeriod is the shortest period that counts as a rhythm. Tuned: shorter
 	// periods hold too few slots to choose from.
 	minPeriod = 20 * time.Millisecond
@@ -34,16 +37,23 @@ type Meter struct {
 	count int
 	first unit.Instant
 	// frames and slots are sums that fade by memory, as of the last offer.
-	frames, slots float64
+	frames, slots, seconds float64
+	// longest is the longest airtime in the present period of sizeMemory and in the one before.
+	longest [2]time.Duration
+	period  unit.Slot
 }
 
-// Offer takes a frame that fills the given share of a slot.
-func (m *Meter) Offer(at unit.Instant, share float64) {
+// Offer takes a frame with its airtime, and the share of a slot that it fills.
+func (m *Meter) Offer(at unit.Instant, airtime time.Duration, share float64) {
 	if m.count == 0 {
 		m.first = at
 	}
 	fade := m.fade(at)
-	m.frames, m.slots = m.frames*fade+1, m.slots*fade+share
+	m.frames, m.slots, m.seconds = m.frames*fade+1, m.slots*fade+share, m.seconds*fade+airtime.Seconds()
+	if period := at.Slot(sizeMemory); period != m.period {
+		m.period, m.longest = period, [2]time.Duration{0, m.longest[0]}
+	}
+	m.longest[0] = max(m.longest[0], airtime)
 	m.times[m.count%len(m.times)] = at
 	if m.count++; m.count == 2*len(m.times) {
 		m.count = len(m.times)
@@ -67,6 +77,9 @@ type Need struct {
 	// are then Slots periods in the cycle, and one of them starts at Phase.
 	Period time.Duration
 	Phase  unit.Instant
+	// Longest is the airtime of the longest recent frame, and Load is Meter.Load.
+	Longest time.Duration
+	Load    float64
 }
 
 // Spread returns the slots to hold if at least so many are wanted. A rhythm's
@@ -85,16 +98,25 @@ func (m *Meter) Need(now unit.Instant, cycle time.Duration) Need {
 	if m.count == 0 {
 		return Need{}
 	}
-	if need, ok := m.rhythm(now, cycle); ok {
-		return need
+	need, ok := m.rhythm(now, cycle)
+	if !ok {
+		perSecond := m.perSecond(now)
+		slots := max(m.slots*perSecond, min(m.frames*perSecond, promptHz)) * cycle.Seconds()
+		// Random traffic needs a standard deviation more, which is the root of the mean.
+		need.Slots = int(math.Round(slots*headroom + math.Sqrt(slots)))
 	}
-	// Young traffic has not yet filled the sums, so they are scaled up by its age.
+	need.Longest, need.Load = max(m.longest[0], m.longest[1]), m.Load(now)
+	return need
+}
+
+// Load returns the share of the air that the traffic would fill, up to all of it.
+func (m *Meter) Load(now unit.Instant) float64 { return min(1, m.seconds*m.perSecond(now)) }
+
+// perSecond turns the sums into rates. Young traffic has not yet filled them, so
+// they are scaled up by its age.
+func (m *Meter) perSecond(now unit.Instant) float64 {
 	age := max(now.Sub(m.first), 200*time.Millisecond)
-	perSecond := m.fade(now) / (memory.Seconds() * -math.Expm1(-age.Seconds()/memory.Seconds()))
-	hz := max(m.slots*perSecond, min(m.frames*perSecond, promptHz))
-	// Random traffic needs a standard deviation more, which is the root of the mean.
-	slots := hz * cycle.Seconds()
-	return Need{Slots: int(math.Round(slots*headroom + math.Sqrt(slots)))}
+	return m.fade(now) / (memory.Seconds() * -math.Expm1(-age.Seconds()/memory.Seconds()))
 }
 
 // rhythm recognises one frame in each period, with a whole number of periods in the cycle.

@@ -23,7 +23,7 @@ func TestARhythmIsFoundThroughJitter(t *testing.T) {
 		var now unit.Instant
 		for i := range rapid.IntRange(16, 50).Draw(t, "frames") {
 			now = start.Add(time.Duration(i)*period + time.Duration(rapid.Int64Range(0, int64(period/10)).Draw(t, "late")))
-			m.Offer(now, 1)
+			m.Offer(now, time.Millisecond, 1)
 		}
 		need := m.Need(now, frame)
 		if need.Slots != periods || need.Period != period || need.Phase < now || need.Phase.Sub(start)%period > period/10 {
@@ -40,7 +40,7 @@ func TestTrafficWithNoRhythmGetsHeadroomAndGivesItBack(t *testing.T) {
 		const hz = 200
 		for range 10 * hz {
 			now = now.Add(time.Duration(rng.ExpFloat64() * float64(time.Second/hz)))
-			m.Offer(now, share)
+			m.Offer(now, time.Millisecond, share)
 		}
 		load := hz * share * frame.Seconds()
 		if need := m.Need(now, frame); need.Period != 0 || float64(need.Slots) < 1.2*load || float64(need.Slots) > 1.8*load {

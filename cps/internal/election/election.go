@@ -32,8 +32,8 @@ type Election interface {
 
 	// TakeRecord is called when a vehicle has a new record in the table.
 	TakeRecord(v *table.Vehicle)
-	// TakeFrame is called when another vehicle's data frame is heard in a slot.
-	TakeFrame(slot unit.Slot)
+	// TakeFrame is called when another vehicle's data frame is heard to end.
+	TakeFrame(at unit.Instant)
 
 	// Plan fills in the election's fields of the node's next record.
 	Plan(r *wire.Record, s Situation)
@@ -43,8 +43,10 @@ type Election interface {
 	// claims have been dropped from the table.
 	Unsent()
 
-	// Holds says whether the node may send data in a slot.
-	Holds(slot unit.Slot, own table.Locator) bool
+	// Holds returns the part in which the node may send data, if one starts in a slot.
+	Holds(slot unit.Slot, own table.Locator) (calendar.Part, bool)
+	// Fits says whether a frame of that airtime fits the node's parts.
+	Fits(airtime time.Duration) bool
 
 	// Share returns the slots a second that the node holds, and whether it still
 	// waits for its first. It changes nothing.

@@ -68,6 +68,11 @@ type Learner struct {
 	shorter [len(shorterLinks)]unit.Metres
 	// crowded says that more slots are wanted around the node than there are.
 	crowded bool
+	// open says that the node sends at once. Its evidence is then on carrier
+	// sense, and says nothing of radii.
+	open bool
+	// pooled is the evidence of the last round.
+	pooled wire.Evidence
 	// receivers counts the links out of the node.
 	receivers int
 	// evidence and requests go in the next beacon.
@@ -95,10 +100,19 @@ func New(cal *calendar.Calendar, r wire.Requirement, options Options) *Learner {
 func (l *Learner) SetRequirement(r wire.Requirement) {
 	r = r.Rounded()
 	*l = Learner{
-		options: l.options, cal: l.cal, pools: l.pools,
+		options: l.options, cal: l.cal, pools: l.pools, open: l.open,
 		requirement: r, pathLoss: radio.NewPathLoss(r.Range), channel: gprk.Channel{Model: l.options.Model},
 	}
 }
+
+// SetOpen says whether the node sends at once, and drops the evidence so far.
+func (l *Learner) SetOpen(open bool) { l.open, l.pools, l.pooled = open, link.Pools{}, wire.Evidence{} }
+
+// Losses returns the pooled evidence of the last round.
+func (l *Learner) Losses() wire.Evidence { return l.pooled }
+
+// alike says whether a vehicle sends as the node does: at once, or in slots.
+func (l *Learner) alike(v *table.Vehicle) bool { return l.open == (v.Access == wire.Open) }
 
 // Requirement returns the node's requirement as its records state it.
 func (l *Learner) Requirement() wire.Requirement { return l.requirement }
@@ -128,9 +142,9 @@ func (l *Learner) Adapt(others []*table.Vehicle, interval time.Duration, settled
 	l.countEdgeLinks(interval)
 
 	pairwise := l.channel.Pairwise(l.reference())
-	switch pooled := l.pooledEvidence(); {
-	case pooled.Expected > 0 && l.options.Controller:
-		l.radius, l.origin = l.regulate(pooled, pairwise), ByController
+	switch l.pooled = l.pooledEvidence(); {
+	case l.pooled.Expected > 0 && l.options.Controller && !l.open:
+		l.radius, l.origin = l.regulate(l.pooled, pairwise), ByController
 	case !l.Learnt():
 		l.radius, l.origin = l.firstRadius(pairwise)
 	}
@@ -138,7 +152,7 @@ func (l *Learner) Adapt(others []*table.Vehicle, interval time.Duration, settled
 	l.deriveShorter()
 
 	l.requests = l.requests[:0]
-	if l.options.Controller && settled {
+	if l.options.Controller && settled && !l.open {
 		l.regulateWeakLinks()
 	}
 }

@@ -25,7 +25,7 @@ func (l *Learner) TakeFrame(from *table.Vehicle, at unit.Instant, here motion.Ve
 // record. here is where the node was when that was made.
 func (l *Learner) TakeRecord(from *table.Vehicle, here motion.Vec, settled bool) {
 	offset := from.Reported.Pos.Sub(here)
-	if evidence, ok := from.Near.Link.Mark((from.Made - unit.Slot(from.CountLag)).Start(l.cal.Slot), offset, &from.Record, l.options.LinkMemory); ok && settled {
+	if evidence, ok := from.Near.Link.Mark((from.Made - unit.Slot(from.CountLag)).Start(l.cal.Slot), offset, &from.Record, l.options.LinkMemory); ok && settled && l.alike(from) {
 		evidence.Expected *= l.lossFactor(from, offset)
 		l.pools.Add(evidence)
 	}
@@ -61,10 +61,10 @@ func (l *Learner) capped(e wire.Evidence) wire.Evidence {
 }
 
 // lossFactor scales the losses that are expected of the link from a sender at
-// the given offset. It is 1 under the paper's election.
+// the given offset. It is 1 under the paper's election, and under open access.
 func (l *Learner) lossFactor(sender *table.Vehicle, offset motion.Vec) float64 {
 	switch {
-	case sender.ONAMA || !l.options.EdgeEvidence:
+	case sender.ONAMA || l.open || !l.options.EdgeEvidence:
 		return 1
 	case l.sheltered(sender, offset):
 		return shelteredLoss * l.edges.LossFactor()

@@ -20,7 +20,7 @@ func (l *Learner) pooledEvidence() wire.Evidence {
 		}
 	}
 	for _, v := range l.neighbours {
-		if v.Near != nil && v.Near.Feedback.Evidence.Requirement == l.requirement && v.Direct(l.cal) {
+		if v.Near != nil && v.Near.Feedback.Evidence.Requirement == l.requirement && v.Direct(l.cal) && l.alike(v) {
 			sum = link.Merge(sum, v.Near.Feedback.Evidence)
 		}
 	}

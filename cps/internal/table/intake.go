@@ -102,9 +102,17 @@ func life(interval time.Duration) time.Duration {
 // plausible says whether a vehicle that keeps to the protocol can have made a record.
 func (t *Table) plausible(r *wire.Record, e *wire.Envelope) bool {
 	c, taken := t.cal, 0
+	if r.Parts != 0 && r.Parts < c.Whole() {
+		return false
+	}
 	for _, claim := range r.Claims {
 		if !c.IsData(int(claim.Slot)) {
 			return false
+		}
+		if r.Parts != 0 {
+			if index, _, valid := c.StartOf(c.PartAt(int(claim.Slot), int(claim.Rank), r.Parts)); !valid || index != int(claim.Slot) {
+				return false
+			}
 		}
 		if claim.Taken {
 			taken++

@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"cpsd/cps/internal/calendar"
@@ -107,6 +108,26 @@ func (v *Vehicle) InForce(c wire.Claim) unit.Slot {
 		return v.Made + unit.Slot(v.TakeStart)
 	}
 	return v.Made + unit.Slot(v.Start)
+}
+
+// Part returns the air that one of its claims holds.
+func (v *Vehicle) Part(cal *calendar.Calendar, c wire.Claim) calendar.Part {
+	return cal.PartAt(int(c.Slot), int(c.Rank), v.Parts)
+}
+
+// ClaimsOn returns its claims that overlap a part, which starts in the slot with
+// the given index. No part is longer than a slot, so they start there or next to it.
+func (v *Vehicle) ClaimsOn(cal *calendar.Calendar, p calendar.Part, index int) []wire.Claim {
+	from, _ := slices.BinarySearchFunc(v.Claims, index-1, func(c wire.Claim, index int) int { return int(c.Slot) - index })
+	to := from
+	for i := from; i < len(v.Claims) && int(v.Claims[i].Slot) <= index+1; i++ {
+		if v.Part(cal, v.Claims[i]).Overlaps(p) {
+			to = i + 1
+		} else if from == to {
+			from, to = i+1, i+1
+		}
+	}
+	return v.Claims[from:to]
 }
 
 // State returns its most likely state at t.

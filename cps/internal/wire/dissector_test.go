@@ -88,6 +88,15 @@ func (b beacon) fields() fields {
 		if e.Additions != (Additions{}) {
 			f.add("record.count_lag", e.CountLag)
 		}
+		if e.Access != Unstated {
+			f.add("record.access", int(e.Access-1), "record.load", e.Load)
+		}
+		if e.Parts > 0 {
+			f.add("record.parts", e.Parts)
+		}
+		for i := 0; i < len(e.Claims) && e.rankBits() > 0; i++ {
+			f.add("record.rank", e.Claims[i].Rank)
+		}
 		if slices.ContainsFunc(e.Claims, isPending) {
 			f.add("record.start", e.Start)
 		}
@@ -157,7 +166,7 @@ func TestTheDissectorReadsWhatWeWrite(t *testing.T) {
 	expect(unhex(version1), version1Says().fields())
 	expect([]byte{2, 0xff}, fields{"version": {"2"}, "other_version": {"1"}})
 
-	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version", "record.count_lag"}, maps.Keys(version1Says().fields()))
+	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version", "record.count_lag", "record.access", "record.load", "record.parts", "record.rank"}, maps.Keys(version1Says().fields()))
 	for i, got := range dissect(t, names, payloads...) {
 		for _, name := range append(names, "_ws.lua.error") {
 			if !slices.EqualFunc(want[i][name], got[name], same) {

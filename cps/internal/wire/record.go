@@ -28,6 +28,8 @@ const (
 type Claim struct {
 	// Slot is the slot index.
 	Slot uint16
+	// Rank says which of the parts that start in the slot it holds: see Additions.Parts.
+	Rank uint8
 	// Pending says that it comes into force only at the record's Start.
 	Pending bool
 	// Taken says that it was taken from a vehicle with more than its share.
@@ -140,8 +142,7 @@ func (r *Record) Parse(body []byte, cycleSlots int) error {
 	if in.failed {
 		return ErrMalformed
 	}
-	r.Additions = parseAdditions(in.rest)
-	return nil
+	return r.parseAdditions(in.rest)
 }
 
 func (r *Record) parseRegion(b []byte) {

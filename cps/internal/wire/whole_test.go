@@ -131,6 +131,12 @@ func drawEntry(t *rapid.T) entry {
 			e.Claims = append(e.Claims, Claim{Slot: uint16(slot), Pending: drawFlag(t), Taken: drawFlag(t)})
 		}
 	}
+	if e.Access = Access(rapid.IntRange(0, int(Open)).Draw(t, "access")); e.Access != Unstated {
+		e.Load, e.Parts = loads[rapid.IntRange(0, loadSteps).Draw(t, "load")], rapid.IntRange(0, MaxParts).Draw(t, "parts")
+		for i := range e.Claims {
+			e.Claims[i].Rank = uint8(rapid.IntRange(0, 1<<e.rankBits()-1).Draw(t, "rank"))
+		}
+	}
 	if slices.ContainsFunc(e.Claims, isPending) {
 		e.Start = drawCount(t)
 	}

@@ -34,6 +34,9 @@ func (p *plan) gapGain(slot int) float64 {
 		return float64(cycle * cycle)
 	}
 	i, _ := slices.BinarySearch(p.lasting, slot)
+	if i < n && p.lasting[i] == slot {
+		return 0
+	}
 	return float64((slot - p.lasting[(i+n-1)%n] + cycle) % cycle * ((p.lasting[i%n] - slot + cycle) % cycle))
 }
 
@@ -62,6 +65,9 @@ func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain 
 			continue
 		}
 		gain := p.gapGain(all[i].slot)
+		if gain == 0 {
+			continue // a record holds one claim in a slot
+		}
 		more, ok := extra(&all[i], gain)
 		if !ok {
 			continue
@@ -85,7 +91,7 @@ func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain 
 func (p *plan) claim(c *candidate) {
 	at, _ := slices.BinarySearch(p.lasting, c.slot)
 	p.lasting = slices.Insert(p.lasting, at, c.slot)
-	p.claims = append(p.claims, wire.Claim{Slot: uint16(c.slot), Pending: true, Taken: c.blockers > 0})
+	p.claims = append(p.claims, wire.Claim{Slot: uint16(c.slot), Rank: uint8(c.rank), Pending: true, Taken: c.blockers > 0})
 	p.rhythm.fill(c.slot)
 	p.throttle.added++
 }

@@ -54,7 +54,7 @@ func planFor(self *table.Vehicle, need demand.Need, others []*table.Vehicle, ove
 	e.Start(now, 0)
 	e.Announced()
 	for _, slot := range overheard {
-		e.TakeFrame(slot)
+		e.TakeFrame(slot.Start(cal.Slot))
 	}
 	r := wire.Record{Vel: self.Vel, Region: self.Region}
 	e.Plan(&r, election.Situation{Slot: now, Next: time.Second, Need: need})

@@ -3,6 +3,7 @@
 package claims
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -15,8 +16,12 @@ import (
 	"cpsd/unit"
 )
 
-// Options switch on the mechanisms of these names: see cps.Mechanism.
-type Options struct{ Rhythm, Packing bool }
+// Options are fixed when the election is built.
+type Options struct {
+	// These switch on the mechanisms of their names: see cps.Mechanism.
+	Rhythm, Packing, Parts bool
+	Timing                 Timing
+}
 
 // An Election is one node's part in the claims. The claims themselves are in
 // the table's Self, because only what has been announced may count.
@@ -30,7 +35,7 @@ type Election struct {
 	started bool
 	// held says for each slot index whether the node claims it.
 	held []bool
-	// heard is for each slot index the last slot in which a data frame was heard.
+	// heard is for each of the node's parts the last slot in which a data frame was heard.
 	heard []unit.Slot
 	// rivals are the vehicles that claim one of the node's slots too.
 	rivals   []*table.Vehicle
@@ -42,7 +47,7 @@ type Election struct {
 func New(cal *calendar.Calendar, t *table.Table, options Options, rng *rand.Rand) *Election {
 	return &Election{
 		cal: cal, table: t, self: &t.Self, options: options, rng: rng,
-		held: make([]bool, cal.Cycle), heard: make([]unit.Slot, cal.Cycle),
+		held: make([]bool, cal.Cycle), heard: make([]unit.Slot, cal.PartsIn(cal.Whole())),
 	}
 }
 
@@ -55,8 +60,19 @@ func (e *Election) Stop() {
 	e.Announced()
 }
 
-// TakeFrame notes that a slot is in use.
-func (e *Election) TakeFrame(slot unit.Slot) { e.heard[e.cal.Index(slot)] = slot }
+// parts returns the number of the node's parts in a segment.
+func (e *Election) parts() int { return cmp.Or(e.self.Parts, e.cal.Whole()) }
+
+// TakeFrame notes that a part is in use.
+func (e *Election) TakeFrame(at unit.Instant) {
+	if !e.started {
+		return // what is sent at once says nothing of the next cycle
+	}
+	at = at.Add(-e.options.Timing.Overhang)
+	if slot := at.Slot(e.cal.Slot); e.cal.IsData(e.cal.Index(slot)) {
+		e.heard[e.cal.PartOf(e.cal.Index(slot), at.Sub(slot.Start(e.cal.Slot)), e.parts()).Number()] = slot
+	}
+}
 
 // TakeRecord lists a vehicle as a rival, if it claims one of the node's slots.
 func (e *Election) TakeRecord(v *table.Vehicle) {
@@ -67,7 +83,8 @@ func (e *Election) TakeRecord(v *table.Vehicle) {
 
 func (e *Election) sharesSlot(v *table.Vehicle) bool {
 	for _, c := range v.Claims {
-		if e.held[c.Slot] {
+		index := int(c.Slot)
+		if (e.held[index] || e.held[max(index-1, 0)] || e.held[min(index+1, e.cal.Cycle-1)]) && len(e.self.ClaimsOn(e.cal, v.Part(e.cal, c), index)) > 0 {
 			return true
 		}
 	}
@@ -76,6 +93,9 @@ func (e *Election) sharesSlot(v *table.Vehicle) bool {
 
 // Announced notes the node's claims, and finds their rivals.
 func (e *Election) Announced() {
+	if parts := e.cal.PartsIn(e.parts()); len(e.heard) != parts {
+		e.heard = make([]unit.Slot, parts)
+	}
 	clear(e.held)
 	for _, c := range e.self.Claims {
 		e.held[c.Slot] = true
@@ -95,28 +115,30 @@ func (e *Election) Unsent() {
 	e.throttle.missed()
 }
 
-// Holds says whether the node has a claim in force on a slot, and no vehicle in
-// conflict with it has a better one in force.
-func (e *Election) Holds(slot unit.Slot, own table.Locator) bool {
+// Holds returns the node's part in a slot, if its claim is in force and no
+// vehicle in conflict with it has a better one in force.
+func (e *Election) Holds(slot unit.Slot, own table.Locator) (part calendar.Part, ok bool) {
 	index := e.cal.Index(slot)
 	if !e.held[index] {
-		return false
+		return part, false
 	}
 	ours, _ := e.self.Claim(index)
 	if slot < e.self.InForce(ours) {
-		return false
+		return part, false
 	}
-	now := slot.Start(e.cal.Slot)
+	now, part := slot.Start(e.cal.Slot), e.self.Part(e.cal, ours)
 	for _, v := range e.rivals {
-		if theirs, ok := v.Claim(index); ok && !v.Gone && slot >= v.InForce(theirs) && outranks(v, theirs, e.self, ours) &&
-			e.table.Conflicts(v, v.State(now).Pos.Sub(own.At(now).Pos)) {
-			return false
+		for _, theirs := range v.ClaimsOn(e.cal, part, index) {
+			if !v.Gone && slot >= v.InForce(theirs) && outranks(v, theirs, e.self, ours) &&
+				e.table.Conflicts(v, v.State(now).Pos.Sub(own.At(now).Pos)) {
+				return part, false
+			}
 		}
 	}
-	return true
+	return part, true
 }
 
-// outranks says whether a's claim beats b's on the same slot. It depends on the
+// outranks says whether a's claim beats b's that it overlaps. It depends on the
 // two records alone, so two vehicles that have each other's always agree.
 func outranks(a *table.Vehicle, ofA wire.Claim, b *table.Vehicle, ofB wire.Claim) bool {
 	if ofA.Taken != ofB.Taken {

@@ -1,10 +1,12 @@
 package claims
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
+	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/election"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/wire"
@@ -18,6 +20,8 @@ type plan struct {
 	census
 	vel   motion.Vec
 	reach unit.Metres
+	// of is the number of parts in a segment, for the new record.
+	of int
 
 	// claims are those of the new record. lasting are the indexes, in order, of
 	// those that will still be good at the next beacon.
@@ -48,7 +52,10 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p := &e.plan
 	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
 	p.throttle.begin(e.cal.DataSlots)
-	p.count(e.table.All, e.cal.Cycle)
+	want := election.Want(s.Need, e.cal)
+	r.Parts = e.chooseParts(s.Need, want)
+	p.of = cmp.Or(r.Parts, e.cal.Whole())
+	p.count(e.table.All, e.cal, p.of)
 	p.mean = p.neighbourMean()
 	p.floor = int(math.Ceil(floorShare * p.mean))
 	p.dropBeaten()
@@ -56,7 +63,6 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p.hadNone = len(p.lasting) == 0
 
 	// The node takes slots from others up to want, and claims free ones up to keep.
-	want := election.Want(s.Need, e.cal)
 	keep := want
 	if spare := int(spareHz * e.cal.Length().Seconds()); p.closed < roomy && spare > want {
 		keep = p.Need.Spread(spare)
@@ -111,10 +117,14 @@ func (p *plan) crowdedNotice() time.Duration {
 // but do not count as lasting.
 func (p *plan) dropBeaten() {
 	p.claims, p.lasting = p.claims[:0], p.lasting[:0]
+	if p.of != p.parts() {
+		return // the old claims are on other parts
+	}
 	slotSeconds := p.cal.Slot.Seconds()
 	for _, c := range p.self.Claims {
-		beaten, contested := p.beatenIn(p.self, c, p.Slot, slotSeconds)
-		if beaten < lookahead && p.mayDefend(c) {
+		part := p.self.Part(p.cal, c).Number()
+		beaten, contested := p.beatenIn(p.self, c, part, p.Slot, slotSeconds)
+		if beaten < lookahead && p.mayDefend(c, part) {
 			c.Pending, c.Taken, beaten = false, true, math.Inf(1)
 		}
 		use := p.cal.Next(max(p.Slot, p.self.InForce(c)), int(c.Slot))
@@ -133,14 +143,15 @@ func (p *plan) dropBeaten() {
 // findCandidates sorts the slots that the node does not claim into free and owned.
 func (p *plan) findCandidates() {
 	p.free, p.owned = p.free[:0], p.owned[:0]
-	closed := 0
-	for slot := range p.cal.Cycle {
-		if !p.cal.IsData(slot) || p.held[slot] {
+	closed, same := 0, p.of == p.parts()
+	for part := range p.cal.PartsIn(p.of) {
+		slot, rank, valid := p.cal.StartOf(calendar.Part{Segment: part / p.of, Index: part % p.of, Of: p.of})
+		if !valid || same && p.held[slot] {
 			continue
 		}
-		c := p.candidate(slot, p.reach)
+		c := p.candidate(part, slot, rank, p.reach)
 		// A slot in which data was heard has a holder, even if no record says so.
-		if c.blockers == 0 && p.Slot-p.heard[slot] >= unit.Slot(p.cal.Cycle) {
+		if c.blockers == 0 && (!same || p.Slot-p.heard[part] >= unit.Slot(p.cal.Cycle)) {
 			p.free = append(p.free, c)
 			continue
 		}

@@ -77,7 +77,8 @@ func (p *plan) trade() {
 			continue
 		}
 		_, heldWait := r.locate(held)
-		old := p.candidate(held, p.reach)
+		claim, _ := p.self.Claim(held)
+		old := p.candidate(p.self.Part(p.cal, claim).Number(), held, 0, p.reach)
 		best, top := none, p.worth(&old)+wPrompt*(minTrade-heldWait)
 		for i := 0; i < len(p.free) && heldWait > minTrade; i++ {
 			c := &p.free[i]

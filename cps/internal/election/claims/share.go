@@ -26,10 +26,10 @@ func (p *plan) fairShare() (limit int, strict bool) {
 			short++
 		}
 	}
-	even := float64(p.cal.DataSlots) / float64(busy+1)
+	even := float64(p.cal.DataSlots*p.of/p.cal.Whole()) / float64(busy+1)
 	switch {
 	case onama > 0:
-		return max(election.MinSlots, int(even)), true
+		return max(election.MinSlots, p.cal.DataSlots/(busy+1)), true
 	case short == 0:
 		return p.cal.DataSlots, false
 	}

@@ -46,9 +46,9 @@ func (p *plan) takeUpTo(limit, start int) int {
 		if !ok {
 			break
 		}
-		for _, holder := range chosen.owners[:chosen.blockers] {
-			p.counts[holder]--
-			start = max(start, int(p.cal.Slots(p.takeNotice(p.others[holder].Distance))))
+		for _, o := range chosen.owners[:chosen.blockers] {
+			p.counts[o.holder]--
+			start = max(start, int(p.cal.Slots(p.takeNotice(p.others[o.holder].Distance))))
 		}
 	}
 	return start
@@ -62,12 +62,12 @@ func (p *plan) takeable(c *candidate, gain float64) (float64, bool) {
 	var cost, loss float64
 	var farthest unit.Metres
 	surplus := math.MaxInt
-	for _, holder := range c.owners[:c.blockers] {
-		owner, theirs := p.others[holder], p.counts[holder]-p.pending[holder]
+	for _, o := range c.owners[:c.blockers] {
+		owner, theirs := p.others[o.holder], p.counts[o.holder]-p.pending[o.holder]
 		if theirs <= max(ours, election.MinSlots) {
 			return 0, false
 		}
-		missed, offered := onOffer(owner.Claims, c.slot, p.cal.Cycle, max(1, theirs-protected))
+		missed, offered := onOffer(owner.Claims, int(o.slot), p.cal.Cycle, max(1, theirs-protected))
 		if !offered {
 			return 0, false
 		}
@@ -104,11 +104,11 @@ func onOffer(claims []wire.Claim, slot, cycle, few int) (loss float64, offered b
 
 // mayDefend says whether a claim that is about to lose may be marked as taken, so
 // that it wins. That is for a node with no slot to spare, against those with one.
-func (p *plan) mayDefend(c wire.Claim) bool {
+func (p *plan) mayDefend(c wire.Claim, part int) bool {
 	if len(p.self.Claims) > min(p.floor, p.cal.DataSlots/2) || p.Slot < p.self.InForce(c) {
 		return false
 	}
-	for h := p.first[c.Slot]; h != none; h = p.holdings[h].next {
+	for h := p.first[part]; h != none; h = p.holdings[h].next {
 		if held := p.holdings[h]; p.blocks[held.holder] && (held.claim.Taken || p.counts[held.holder] <= p.floor) {
 			return false
 		}

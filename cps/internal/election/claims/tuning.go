@@ -30,6 +30,16 @@ const (
 	queueTime = 200 * time.Microsecond
 )
 
+// The size of a node's parts.
+const (
+	// partSlack is by how much the load may exceed what parts carry at spareHz,
+	// before they are doubled. Tuned: more keeps parts small, and needs more claims.
+	partSlack = 1.5
+	// minRefit is the gain in number for which parts are made smaller. Tuned: a
+	// lower one wastes less air, and gives up all claims more often.
+	minRefit = 1.25
+)
+
 // A node's share while a neighbour is short of slots. All are tuned: higher
 // values fill the cycle sooner, and less fairly.
 const (

@@ -65,7 +65,7 @@ func (e *Election) Stop() { *e = Election{cal: e.cal, table: e.table} }
 func (e *Election) TakeRecord(*table.Vehicle) { e.period = 0 }
 
 // TakeFrame does nothing: only records count.
-func (*Election) TakeFrame(unit.Slot) {}
+func (*Election) TakeFrame(unit.Instant) {}
 
 // Plan marks the record as ONAMA's, which has no claims.
 func (*Election) Plan(r *wire.Record, _ election.Situation) { r.ONAMA = true }
@@ -77,16 +77,19 @@ func (e *Election) Announced() { e.period = 0 }
 func (*Election) Unsent() {}
 
 // Holds says whether the node wins a slot.
-func (e *Election) Holds(slot unit.Slot, own table.Locator) bool {
+func (e *Election) Holds(slot unit.Slot, own table.Locator) (calendar.Part, bool) {
 	if !e.started {
-		return false
+		return calendar.Part{}, false
 	}
 	won := slot >= e.from && e.cal.IsData(e.cal.Index(slot)) && e.wins(slot, own)
 	if e.won *= 1 - wonWeight; won {
 		e.won += wonWeight
 	}
-	return won
+	return e.cal.PartAt(e.cal.Index(slot), 0, 0), won
 }
+
+// Fits is always true: ONAMA shares out whole slots.
+func (*Election) Fits(time.Duration) bool { return true }
 
 func (e *Election) wins(slot unit.Slot, own table.Locator) bool {
 	now := slot.Start(e.cal.Slot)
@@ -106,9 +109,12 @@ func (e *Election) wins(slot unit.Slot, own table.Locator) bool {
 // claim in force on a slot.
 func (e *Election) claimed(slot unit.Slot, here motion.Vec, vehicles []*table.Vehicle) bool {
 	index := e.cal.Index(slot)
+	whole := e.cal.PartAt(index, 0, 0)
 	for _, v := range vehicles {
-		if c, ok := v.Claim(index); ok && slot >= v.InForce(c) && e.table.Conflicts(v, v.Reported.PosAt(slot.Start(e.cal.Slot)).Sub(here)) {
-			return true
+		for _, c := range v.ClaimsOn(e.cal, whole, index) {
+			if slot >= v.InForce(c) && e.table.Conflicts(v, v.Reported.PosAt(slot.Start(e.cal.Slot)).Sub(here)) {
+				return true
+			}
 		}
 	}
 	return false

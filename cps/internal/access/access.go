@@ -1,0 +1,158 @@
+// Package access owns the choice between sending at once and sending in slots.
+//
+// Carrier sense is quicker, so a node uses it for as long as it keeps the
+// requirement. Slots start when the measured losses or the offered load say that
+// it does not. They end by the load alone, since a scheduled channel always looks
+// healthy. A node in conflict with one that needs slots follows it, but nobody
+// follows a follower, so that slots do not spread down the road.
+package access
+
+import (
+	"math"
+
+	"cpsd/cps/internal/motion"
+	"cpsd/cps/internal/table"
+	"cpsd/cps/internal/wire"
+	"cpsd/unit"
+)
+
+// A Chooser chooses one node's access.
+type Chooser struct {
+	table *table.Table
+	// fixed says that the node always sends in slots.
+	fixed bool
+
+	access wire.Access
+	// began is when the node started, and since when it last went to slots or left them.
+	began, since, reviewed unit.Instant
+	// load is that of the last review, and limit the one that needed slots.
+	load, limit float64
+	// Each reason for slots holds until its time.
+	crowdedUntil, followUntil unit.Instant
+	// handoverUntil is the end of the time in which the node may still send at once.
+	handoverUntil unit.Instant
+}
+
+// New returns the chooser of a node that starts with the given access. Only one
+// that starts Open ever changes.
+func New(t *table.Table, first wire.Access) *Chooser {
+	return &Chooser{table: t, fixed: first != wire.Open, access: first}
+}
+
+// Reset forgets all that was heard.
+func (c *Chooser) Reset() {
+	if !c.fixed {
+		*c = *New(c.table, wire.Open)
+	}
+}
+
+// Access returns the present choice.
+func (c *Chooser) Access() wire.Access { return c.access }
+
+// Since returns when the node last went to slots, or left them.
+func (c *Chooser) Since() unit.Instant { return c.since }
+
+// Load returns the share of the air that is offered around the node.
+func (c *Chooser) Load() float64 { return c.load }
+
+// Open says whether data goes at once. waiting says that the node has no slot yet.
+func (c *Chooser) Open(now unit.Instant, waiting func() bool) bool {
+	if c.access == wire.Open {
+		return c.began != 0 && now.Sub(c.began) >= listenTime
+	}
+	return now < c.handoverUntil && waiting()
+}
+
+// A Situation is what a node knows of itself at a review.
+type Situation struct {
+	Own         motion.State
+	Requirement wire.Requirement
+	// Load is what its own applications offer.
+	Load float64
+	// Losses are those of its pool of links, if they were measured under open access.
+	Losses wire.Evidence
+}
+
+// Due says whether it is time for a review.
+func (c *Chooser) Due(now unit.Instant) bool { return !c.fixed && now.Sub(c.reviewed) >= reviewEvery }
+
+// TakeRecord stops an open node at once if a vehicle beside it needs slots. It
+// says whether a review is now due.
+func (c *Chooser) TakeRecord(v *table.Vehicle, own table.Locator) (due bool) {
+	if !c.fixed && needsSlots(v) && (c.access == wire.Open || c.handoverUntil > v.Reported.At) && c.conflicts(v, own.At(v.Reported.At), 0) {
+		c.reviewed = 0
+	}
+	return !c.fixed && c.reviewed == 0
+}
+
+func needsSlots(v *table.Vehicle) bool { return v.Access != wire.Open && v.Access != wire.Following }
+
+// conflicts says whether a vehicle will conflict with the node in so many seconds.
+func (c *Chooser) conflicts(v *table.Vehicle, own motion.State, seconds float64) bool {
+	return c.table.Conflicts(v, v.Reported.PosAt(own.At).Sub(own.Pos).Add(v.Reported.Vel.Sub(own.Vel).Scale(seconds)))
+}
+
+// Review chooses again. It says whether the node has gone to slots, or left them.
+func (c *Chooser) Review(s Situation) (changed bool) {
+	now, wasOpen := s.Own.At, c.access == wire.Open
+	if c.reviewed = now; c.began == 0 {
+		c.began = now
+	}
+	c.load = c.loadAround(s)
+	scale := (1 - s.Requirement.Target) / 0.1
+	switch {
+	case c.load > overload*scale:
+		c.limit, c.crowdedUntil = overload*scale, now.Add(holdTime)
+	case wasOpen && c.load > minLoad*scale && tooMany(s.Losses):
+		c.limit, c.crowdedUntil = c.load, now.Add(holdTime)
+	case c.access == wire.Crowded && c.load > relief*c.limit:
+		c.crowdedUntil = now.Add(holdTime)
+	}
+	crowded := now < c.crowdedUntil
+	if wasOpen && now.Sub(c.began) > listenTime+handover {
+		c.handoverUntil = now.Add(handover)
+	}
+	for _, v := range c.table.All {
+		if !needsSlots(v) {
+			continue
+		}
+		// Slots that are in use must be respected at once. Among those who find the
+		// air crowded together, none has any yet.
+		if c.conflicts(v, s.Own, 0) && (!crowded || v.Access != wire.Crowded) {
+			c.followUntil, c.handoverUntil = now.Add(holdTime), 0
+			break
+		}
+		if c.conflicts(v, s.Own, foresight.Seconds()) {
+			c.followUntil = now.Add(holdTime)
+		}
+	}
+	switch {
+	case crowded:
+		c.access = wire.Crowded
+	case now < c.followUntil:
+		c.access = wire.Following
+	default:
+		c.access = wire.Open
+	}
+	if changed = wasOpen != (c.access == wire.Open); changed {
+		c.since = now
+	}
+	return changed
+}
+
+// loadAround sums the loads near the node. It leaves out the largest, since one
+// sender alone collides with nobody, however much it sends.
+func (c *Chooser) loadAround(s Situation) float64 {
+	sum, largest, within := s.Load, s.Load, float64(loadRanges*s.Requirement.Range)
+	for _, v := range c.table.All {
+		if v.Reported.PosAt(s.Own.At).Sub(s.Own.Pos).Len2() < within*within {
+			sum, largest = sum+v.Load, max(largest, v.Load)
+		}
+	}
+	return sum - largest
+}
+
+func tooMany(e wire.Evidence) bool {
+	borne := maxLosses * e.Expected
+	return e.Lost > borne+sureBy*math.Sqrt(borne+1)
+}

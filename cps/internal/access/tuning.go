@@ -1,0 +1,50 @@
+package access
+
+import "time"
+
+// Judging the load. A load is the share of the air that the vehicles within
+// loadRanges offer, and these limits are for a target of 90%. They scale with
+// the losses that the target allows.
+const (
+	// loadRanges is how far vehicles count, in ranges. Derived: about as far as
+	// their beacons are heard with no relay.
+	loadRanges = 1.4
+	// overload is the load from which a node goes to slots without waiting for
+	// measured losses. Tuned: a lower one reacts sooner, and schedules channels
+	// that carrier sense would have served better.
+	overload = 0.24
+	// minLoad is the load below which losses are not blamed on other senders.
+	// Tuned: a lower one trusts slots to mend more, and delays frames for nothing.
+	minLoad = 0.08
+	// relief is the share of the load at which slots were needed below which they
+	// no longer are. Tuned: a higher one opens sooner, and may flap.
+	relief = 0.75
+)
+
+// Judging the losses of a link of the full range, under open access.
+const (
+	// maxLosses is the most that are borne, as a share of those that the target
+	// allows. Tuned: fewer keep more links at target, and deliver less news in time.
+	maxLosses = 1.0
+	// sureBy is by how many standard deviations they must be above that. Tuned: a
+	// higher one reacts later, and less often to chance.
+	sureBy = 3.0
+)
+
+const (
+	// listenTime is how long a node listens after its start, before it sends at
+	// once. Derived: the longest interval between the beacons of a small group.
+	listenTime = 250 * time.Millisecond
+	// reviewEvery is the time between two looks at the table. Tuned: it trades
+	// processor time for a prompt reaction.
+	reviewEvery = 200 * time.Millisecond
+	// holdTime is how long slots are kept after the last reason for them. Tuned:
+	// longer rides out lost beacons and pauses, and delays frames meanwhile.
+	holdTime = 3 * time.Second
+	// foresight is how long before a conflict a node starts to follow. Tuned: it
+	// must be time enough to claim, and widens the area that is scheduled.
+	foresight = 2 * time.Second
+	// handover is how long a node that goes to slots still sends at once, while it
+	// waits for its first. Tuned: a longer one leaves no gap, and collides longer.
+	handover = time.Second
+)
