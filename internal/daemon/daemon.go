@@ -174,7 +174,11 @@ func (d *daemon) openGate() {
 		Access: d.clock.Real(timing.Access()), Guard: d.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: d.queueRoom},
 	})
 	d.limitQueue()
-	d.planner = plan.Planner{Core: &d.core, Gate: d.gate, DataRadio: voiceRadio{d.radios.data()}, BeaconRadio: d.radios.beacon(), Timing: timing, MTU: timing.MTU(), Clock: d.clock}
+	d.planner = plan.Planner{
+		Core: &d.core, Gate: d.gate,
+		DataRadio: d.radios.data(), VoiceRadio: voiceRadio{d.radios.data()}, BeaconRadio: d.radios.beacon(),
+		Timing: timing, MTU: timing.MTU(), Guard: tdma.Guard, Clock: d.clock,
+	}
 }
 
 func (d *daemon) locked(do func()) {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/phy/ofdm"
 	"cpsd/unit"
 )
 
@@ -17,6 +18,9 @@ type Core struct {
 	// The node is given Fixed every fixEvery, and last was at fixedAt.
 	fixEvery time.Duration
 	fixedAt  unit.Instant
+	// These are from the node's configuration. cardWait is the card's longest.
+	alwaysSlots, shortBackoff bool
+	cardWait                  time.Duration
 	// before is the last status of the node before this one.
 	before cps.Status
 }
@@ -34,6 +38,8 @@ func (c *Core) Restart(cfg cps.Config, keys [][]byte) error {
 		c.before = c.Status()
 	}
 	c.Node, c.Address, c.fixEvery, c.fixedAt = node, cfg.Address, min(fixInterval, cfg.Coast/2), 0
+	c.alwaysSlots, c.shortBackoff = cfg.Access == cps.AccessSlots || cfg.Election == cps.ONAMA, cfg.ShortBackoff
+	c.cardWait = ofdm.Mode{Width: cfg.Width, Rate: cfg.Rate, Voice: cfg.ShortBackoff}.MaxAccess()
 	return nil
 }
 

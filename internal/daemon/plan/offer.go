@@ -36,10 +36,10 @@ func (p *Planner) Offer(frame []byte, class Class, now time.Time) {
 	}
 	at := p.Clock.At(unit.InstantOf(now))
 	urgent, radio := class.Urgent && p.admitUrgent(now), p.DataRadio
-	if urgent && p.UrgentRadio != nil {
-		radio = p.UrgentRadio
+	if (urgent || p.Core.shortBackoff && !p.open) && p.VoiceRadio != nil {
+		radio = p.VoiceRadio
 	}
-	atOnce := urgent && !p.orders.urgentWaits()
+	atOnce := urgent && !p.urgentWaits()
 	if !atOnce {
 		p.Core.Offered(at, payload)
 	}

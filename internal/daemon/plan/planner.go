@@ -5,6 +5,7 @@
 package plan
 
 import (
+	"cmp"
 	"time"
 
 	"cpsd/internal/daemon/ether"
@@ -23,6 +24,7 @@ type Gate interface {
 	Flush()
 	SetUrgentWaits(bool)
 	SetOpen(bool)
+	SetTiming(access, guard time.Duration)
 	Progress() tdma.Progress
 }
 
@@ -36,14 +38,19 @@ type Planner struct {
 	Core                   *Core
 	Gate                   Gate
 	DataRadio, BeaconRadio Radio
-	// UrgentRadio, if not nil, prepares urgent frames in place of DataRadio.
-	UrgentRadio Radio
-	Timing      tdma.Timing
-	Clock       tdma.Clock
+	// VoiceRadio, if not nil, prepares frames in the voice class: urgent ones, and
+	// those for slots if the core counts on the short backoff.
+	VoiceRadio Radio
+	Timing     tdma.Timing
+	Clock      tdma.Clock
 	// MTU is the longest payload that is queued, in bytes.
 	MTU int
+	// Guard is how much of a whole slot is left unfilled.
+	Guard time.Duration
 
 	orders Orders
+	// open says that data goes at once.
+	open   bool
 	counts Counts
 	next   unit.Slot
 	// planned is when Plan last ran, and resumed when it last did so after a stall.
@@ -84,19 +91,27 @@ type Orders struct {
 	UrgentWaits bool
 }
 
-func (o Orders) urgentWaits() bool { return o.UrgentWaits || o.Mute }
+func (p *Planner) urgentWaits() bool {
+	return p.orders.UrgentWaits || p.orders.Mute || p.Core.alwaysSlots
+}
 
 // Apply puts orders into force, for what is already planned and queued too.
 func (p *Planner) Apply(o Orders) {
-	p.Gate.SetUrgentWaits(o.urgentWaits())
 	if o.Mute && !p.orders.Mute {
 		p.Gate.Revoke()
 	}
 	if o.Discard {
 		p.Gate.Flush()
 	}
-	p.Gate.SetOpen(o.Open)
 	p.orders = o
+	p.setAccess()
+}
+
+// setAccess opens the gate if the orders or the core say so.
+func (p *Planner) setAccess() {
+	p.open = p.orders.Open || !p.orders.Mute && p.Core.Open()
+	p.Gate.SetOpen(p.open)
+	p.Gate.SetUrgentWaits(p.urgentWaits())
 }
 
 // Plan plans the slots up to the horizon, and allocates nothing. If the pause
@@ -115,6 +130,7 @@ func (p *Planner) Plan(now time.Time) (stall time.Duration) {
 	for last := at.Add(horizon).Slot(length); p.next <= last; p.next++ {
 		p.planSlot(p.next)
 	}
+	p.setAccess()
 	p.Gate.Commit()
 	return stall
 }
@@ -145,8 +161,9 @@ func (p *Planner) planSlot(slot unit.Slot) {
 		return
 	}
 	w := tdma.Window{Start: p.Clock.System(slot.Start(length)), End: p.Clock.System((slot + 1).Start(length))}
-	if p.Core.Holds() {
-		p.Gate.Grant(w)
+	if g, ok := p.Core.Grant(); ok {
+		p.Gate.SetTiming(p.Clock.Real(p.Core.cardWait), p.Clock.Real(cmp.Or(g.Guard, p.Guard)))
+		p.Gate.Grant(tdma.Window{Start: w.Start.Add(p.Clock.Real(g.Start)), End: w.Start.Add(p.Clock.Real(g.End))})
 	}
 	if !due {
 		return

@@ -143,3 +143,5 @@ func TestAfterAMuteABeaconComesBeforeTheFirstSlot(t *testing.T) {
 		t.Error("it gets no slot again")
 	}
 }
+
+func (s *scene) SetTiming(_, _ time.Duration) {}
