@@ -80,9 +80,6 @@ type radios []*radio
 func (all radios) data() *radio   { return all[0] }
 func (all radios) beacon() *radio { return all[len(all)-1] }
 
-// shortBackoff says whether data goes in the voice class. It is false until the card has been seen.
-func (all radios) shortBackoff() bool { return all.data().State().ShortBackoff }
-
 // openRadios fails if a radio is another cpsd's. Close what it returns even then.
 func openRadios(h host, cfg *config.Config, configPath string) (all radios, _ error) {
 	wanted := cfg.Radios()

@@ -47,7 +47,9 @@ type Spec struct {
 	Fixed bool
 	// SecondRadio gives the node a radio for beacons, and configures it.
 	SecondRadio bool
-	Settings    Settings
+	// Settings override the bed's own. Those set schedule.access to "slots", since
+	// a few nodes would never need any: set it to nil for the daemon's default.
+	Settings Settings
 }
 
 // A Node is a vehicle.
@@ -102,6 +104,7 @@ func (b *Bed) Add(spec Spec) *Node {
 	n.settings = Settings{
 		"interface": Radio, "frequency": 5900, "radio.width": b.options.Width,
 		"clock.trust": true, "control.socket": n.Socket, "testbed.stretch": b.options.Stretch, "testbed.airtime": true,
+		"schedule.access": "slots",
 	}
 	if spec.SecondRadio {
 		second := n.Address

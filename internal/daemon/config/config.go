@@ -28,7 +28,7 @@ type MAC string
 
 // The MACs.
 const (
-	CPS  MAC = "cps"  // in the slots that the node holds
+	CPS  MAC = "cps"  // as Schedule.Access says
 	CSMA MAC = "csma" // at once, as plain 802.11p
 )
 
@@ -80,6 +80,7 @@ type Config struct {
 		ControlFrequency unit.MHz
 	}
 	Schedule struct {
+		Access   cps.Access
 		Election cps.Election
 		Target   float64
 		Range    unit.Metres
@@ -130,7 +131,7 @@ func Default() Config {
 	core := cps.DefaultConfig()
 	c := Config{Version: formatVersion, Interface: "wlan0", Frequency: core.Frequency, MAC: CPS, Fallback: FallbackSilent}
 	c.Radio.Width, c.Radio.Rate, c.Radio.Power, c.Radio.SendPath = core.Width, core.Rate, 18, PathAuto
-	c.Schedule.Election, c.Schedule.Slot = core.Election, core.Slot
+	c.Schedule.Access, c.Schedule.Election, c.Schedule.Slot = cps.AccessNeeded, core.Election, core.Slot
 	c.Schedule.Target, c.Schedule.Range = core.Requirement.Target, core.Requirement.Range
 	c.TAP.Name = "cps0"
 	c.Queue.Length, c.Queue.MaxAge = 64, time.Second
@@ -171,7 +172,8 @@ func (c *Config) Timing() tdma.Timing {
 func (c *Config) Core() cps.Config {
 	core := cps.DefaultConfig()
 	core.Requirement = cps.Requirement{Target: c.Schedule.Target, Range: c.Schedule.Range}
-	core.Election, core.Slot = c.Schedule.Election, c.Schedule.Slot
+	core.Access, core.Election, core.Slot = c.Schedule.Access, c.Schedule.Election, c.Schedule.Slot
+	core.ShortBackoff = c.Radio.ShortBackoff
 	core.Frequency, core.Width, core.Rate = c.Frequency, c.Radio.Width, c.Radio.Rate
 	core.ControlRadio = c.Radio.ControlInterface != ""
 	core.Coast, core.ClockTolerance = c.Position.Coast, c.Clock.Tolerance

@@ -63,7 +63,7 @@ func TestVersion1StaysReadable(t *testing.T) {
 	want := cps.DefaultConfig()
 	want.Requirement, want.Election, want.Slot = cps.Requirement{Target: 0.95, Range: 200.5}, cps.ONAMA, 1250*time.Microsecond
 	want.Frequency, want.Width, want.Rate, want.ControlRadio = 5180, 20, 12, true
-	want.Coast, want.ClockTolerance = 10*time.Second, time.Millisecond
+	want.Access, want.Coast, want.ClockTolerance = cps.AccessNeeded, 10*time.Second, time.Millisecond
 	if diff := cmp.Diff(want, c.Core()); diff != "" {
 		t.Error(diff)
 	}

@@ -35,6 +35,7 @@ func (c *Config) settings() []setting {
 
 		{"schedule.target", onReload, number(&c.Schedule.Target, cps.MinTarget, cps.MaxTarget, ratio)},
 		{"schedule.range", onReload, number(&c.Schedule.Range, cps.MinRange, cps.MaxRange, "metres")},
+		{"schedule.access", onRestart, choice(&c.Schedule.Access, cps.AccessNeeded, cps.AccessSlots)},
 		{"schedule.election", onRestart, choice(&c.Schedule.Election, cps.Claims, cps.ONAMA)},
 		{"schedule.slot", onRestart, duration(&c.Schedule.Slot, cps.MinSlot, cps.MaxSlot)},
 
