@@ -107,6 +107,9 @@ func clock(c *control.Clock) string {
 func (p *page) counts(s *control.Status) {
 	f, b := &s.Frames, &s.Beacons
 	p.item("Frames out", "%d offered: %d sent, %d queued, %s", f.Offered, f.Sent, f.Queued, byReason(f.Dropped, "dropped"))
+	if f.Urgent > 0 {
+		p.item("", "%d urgent, with %s; %d more over the rate limit", f.Urgent, format.Count(f.Repeats, "repeat"), f.UrgentOverLimit)
+	}
 	p.item("Frames in", "%d received, %s", f.Received, byReason(f.Discarded, "discarded"))
 	authentication := "not authenticated"
 	if b.Keys > 0 {

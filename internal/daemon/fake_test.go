@@ -76,6 +76,8 @@ func (r *fakeRadio) Receive(buf []byte) (ocb.Frame, error) {
 
 type fakeTAP struct{ *os.File }
 
+func (fakeTAP) MarkPriorities([]int) error { return nil }
+
 func (fakeTAP) Maintain([6]byte) (uint64, error) { return 0, nil }
 
 // A fakeHost has one radio, and a clock whose state a test sets.

@@ -42,6 +42,7 @@ type card interface {
 // A device is a tap.Device.
 type device interface {
 	io.ReadWriteCloser
+	MarkPriorities([]int) error
 	Maintain(address [6]byte) (overflows uint64, err error)
 }
 

@@ -39,6 +39,7 @@ func (d *daemon) supervise(ctx context.Context, reloads <-chan os.Signal) {
 
 // maintain checks and mends the radios and the TAP device.
 func (d *daemon) maintain() error {
+	d.markPriorities()
 	for i, r := range d.radios {
 		was, progress := r.State(), d.gate.Progress()
 		problem, err := d.radios.maintain(r, progress)

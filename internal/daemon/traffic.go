@@ -8,7 +8,8 @@ import (
 	"time"
 
 	"cpsd/gpsd"
-	"cpsd/internal/daemon/plan"
+	"cpsd/internal/daemon/classify"
+	"cpsd/internal/daemon/tap"
 	"cpsd/ocb"
 	"cpsd/tdma"
 )
@@ -36,7 +37,26 @@ func (d *daemon) readTAP() error {
 		if err != nil {
 			return fmt.Errorf("the TAP device is gone (%w): start cpsd again to make a new one", err)
 		}
-		d.locked(func() { d.planner.Offer(buf[:n], plan.Class{}, time.Now()) })
+		d.locked(func() { d.offer(buf[:n], time.Now()) })
+	}
+}
+
+// offer classifies a frame from the TAP device, and queues it. The caller holds the lock.
+func (d *daemon) offer(frame []byte, now time.Time) {
+	rules := classify.Rules{UrgentDSCP: d.cfg.Urgent.DSCP, UrgentPorts: d.cfg.Urgent.BTPPorts, StatePorts: d.cfg.Queue.StatePorts}
+	marked := tap.TakeMark(frame)
+	d.planner.Offer(frame, rules.Of(frame, marked), now)
+}
+
+// markPriorities keeps the TAP device marking the frames that urgent.priorities names.
+func (d *daemon) markPriorities() {
+	var priorities []int
+	d.locked(func() { priorities = d.cfg.Urgent.Priorities })
+	if err := d.tap.MarkPriorities(priorities); err != nil {
+		d.locked(func() {
+			d.standing.Note(time.Now(), "priority_unread", fmt.Sprintf("a socket's priority makes no frame urgent, as this kernel has no nftables egress hook (%v)", err),
+				"use Linux 5.16 or later, or mark urgent frames by DSCP and set urgent.priorities = []")
+		})
 	}
 }
 
@@ -59,8 +79,8 @@ func (d *daemon) takeFrame(r *radio, f ocb.Frame) {
 	d.mu.Lock()
 	deliver := d.frames.Sort(d.core.Node, d.core.Address, d.clock, f, r != d.radios.data())
 	d.mu.Unlock()
-	if deliver {
-		d.frames.Deliver(d.tap, f.Ethernet)
+	if deliver != nil {
+		d.frames.Deliver(d.tap, deliver)
 	}
 }
 

@@ -91,7 +91,11 @@ type Config struct {
 		Length  int
 		MaxAge  time.Duration
 		Replace bool
+		// StatePorts are the BTP ports whose frames replace their unsent ones, whatever Replace says.
+		StatePorts []int
 	}
+	// A frame is Urgent if its socket's priority, its DSCP or its BTP port is listed.
+	Urgent   struct{ Priorities, DSCP, BTPPorts []int }
 	Position struct {
 		// Fixed is nil where the position comes from gpsd.
 		Fixed        *cps.Position
@@ -135,6 +139,9 @@ func Default() Config {
 	c.Schedule.Target, c.Schedule.Range = core.Requirement.Target, core.Requirement.Range
 	c.TAP.Name = "cps0"
 	c.Queue.Length, c.Queue.MaxAge = 64, time.Second
+	c.Queue.StatePorts, c.Urgent.BTPPorts = []int{2001}, []int{2002} // CAM and DENM, in ETSI TS 103 248
+	c.Urgent.Priorities = []int{6, 7}                                // 802.11's voice class
+	c.Urgent.DSCP = []int{46, 48, 56}                                // EF, CS6 and CS7
 	c.Position.GPSD, c.Position.Coast = "127.0.0.1:2947", core.Coast
 	c.Position.MaxError = 75 // half the default range
 	c.Clock.MaxError, c.Clock.Tolerance = 100*time.Microsecond, core.ClockTolerance

@@ -66,6 +66,11 @@ func (c *Config) settings() []setting {
 		{"queue.length", onReload, integer(&c.Queue.Length, 1, 4096, "frames")},
 		{"queue.max_age", onReload, duration(&c.Queue.MaxAge, millisecond, time.Minute)},
 		{"queue.replace", onReload, boolean(&c.Queue.Replace)},
+		{"queue.state_ports", onReload, integers(&c.Queue.StatePorts, 65535)},
+
+		{"urgent.priorities", onReload, integers(&c.Urgent.Priorities, 65535)},
+		{"urgent.dscp", onReload, integers(&c.Urgent.DSCP, 63)},
+		{"urgent.btp_ports", onReload, integers(&c.Urgent.BTPPorts, 65535)},
 
 		{"security.key_file", onReload, text(&c.Security.KeyFile, anyText)},
 

@@ -127,6 +127,11 @@ type Frames struct {
 	Escaped uint64 `json:"escaped"`
 	// SlotsSkipped counts slots given up for a late wake.
 	SlotsSkipped uint64 `json:"slots_skipped"`
+	// Urgent counts those of Offered that were queued as urgent, and UrgentOverLimit
+	// those that the rate limit made ordinary. Repeats are their further copies, beyond Sent.
+	Urgent          uint64 `json:"urgent"`
+	UrgentOverLimit uint64 `json:"urgent_over_limit"`
+	Repeats         uint64 `json:"repeats"`
 	// Received counts frames passed up to the TAP device.
 	Received uint64 `json:"received"`
 	// Discarded counts, by reason, frames heard and not passed up.

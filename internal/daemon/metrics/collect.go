@@ -56,6 +56,9 @@ func (out scrape) frames(s *control.Status) {
 	}
 	out.gauge("frames_queued", "Data frames that wait for a slot.", float64(f.Queued))
 	out.counter("frames_escaped_total", "Frames and beacons whose write returned too late for their slot.", f.Escaped)
+	out.counter("frames_urgent_total", "Offered frames that were taken as urgent.", f.Urgent)
+	out.counter("frames_urgent_over_limit_total", "Urgent frames that the rate limit made ordinary.", f.UrgentOverLimit)
+	out.counter("frames_repeats_total", "Further copies of urgent frames written to the card.", f.Repeats)
 	out.counter("frames_received_total", "Data frames passed up to applications.", f.Received)
 	for reason, n := range f.Discarded {
 		out.counter("frames_discarded_total", "Frames heard and not passed up, by reason.", n, label{"reason", reason})

@@ -10,6 +10,7 @@ import (
 	"cpsd/internal/daemon/ether"
 	"cpsd/ocb"
 	"cpsd/tdma"
+	"cpsd/unit"
 )
 
 // A Node is a cps.Node.
@@ -19,16 +20,21 @@ type Node interface {
 }
 
 // Frames sorts received frames, and counts what becomes of the data frames.
-// It is safe for concurrent use.
+// Calls of Sort must not overlap. All else is safe for concurrent use.
 type Frames struct {
 	// Delivered went to the applications, and TAPDown were refused by their device.
 	Delivered, TAPDown atomic.Uint64
 	// ForOthers were addressed to another station, and OnControlRadio came on the wrong channel.
 	ForOthers, OnControlRadio atomic.Uint64
+	// Repeats were further copies of urgent frames that had come already.
+	Repeats atomic.Uint64
+
+	copies copies
 }
 
-// Sort gives a node the frame, if it has a use for it, and says whether to Deliver it.
-func (r *Frames) Sort(node Node, own cps.Address, clock tdma.Clock, f ocb.Frame, onControlRadio bool) (deliver bool) {
+// Sort gives a node the frame, if it has a use for it, and returns what to Deliver, or nil.
+// It may write over the frame.
+func (r *Frames) Sort(node Node, own cps.Address, clock tdma.Clock, f ocb.Frame, onControlRadio bool) (deliver []byte) {
 	frame := f.Ethernet
 	reception := cps.Reception{At: clock.At(f.At), From: ether.Source(frame), Signal: f.Signal}
 	switch {
@@ -36,15 +42,33 @@ func (r *Frames) Sort(node Node, own cps.Address, clock tdma.Clock, f ocb.Frame,
 		_ = node.Hear(reception, frame[ether.HeaderBytes:]) // the core counts what it rejects
 	case onControlRadio:
 		r.OnControlRadio.Add(1)
-	case ether.IsGroup(frame):
-		node.Received(reception)
-		return true
-	case cps.Address(frame) == own:
-		return true
 	default:
-		r.ForOthers.Add(1)
+		if ether.IsGroup(frame) {
+			node.Received(reception) // repeats too, since the sender counts them
+		}
+		return r.forApplications(frame, own, reception.At)
 	}
-	return false
+	return nil
+}
+
+// forApplications returns the frame that the applications get of a data frame, or nil.
+func (r *Frames) forApplications(frame []byte, own cps.Address, at unit.Instant) []byte {
+	var tag uint16
+	repeat := ether.IsRepeat(frame)
+	if repeat {
+		frame, tag = ether.Unwrap(frame)
+	}
+	switch {
+	case ether.IsBeacon(frame) || !ether.IsGroup(frame) && cps.Address(frame) != own:
+		r.ForOthers.Add(1)
+		return nil
+	case !repeat:
+		r.copies.addPlain(frame, at)
+	case !r.copies.addRepeat(frame, tag, at):
+		r.Repeats.Add(1)
+		return nil
+	}
+	return frame
 }
 
 // Deliver writes a frame to the TAP device. That runs the host's network stack, so hold no lock.

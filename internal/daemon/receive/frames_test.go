@@ -33,7 +33,7 @@ func TestEachFrameGoesWhereItBelongs(t *testing.T) {
 	} {
 		var r Frames
 		var got outcome
-		got.delivered = r.Sort(&got, own, tdma.Clock{}, ocb.Frame{Ethernet: c.frame}, c.onControlRadio)
+		got.delivered = r.Sort(&got, own, tdma.Clock{}, ocb.Frame{Ethernet: c.frame}, c.onControlRadio) != nil
 		if got.forOthers, got.onControlRadio = r.ForOthers.Load() > 0, r.OnControlRadio.Load() > 0; got != c.want {
 			t.Errorf("%s: %+v, want %+v", name, got, c.want)
 		}

@@ -26,6 +26,7 @@ func (c *Counts) Frames() control.Frames {
 	return control.Frames{
 		Offered: gate.Offered + p.TooLong + p.Malformed + p.Discarded + p.Stale + p.RadioDown + c.TAPOverflows,
 		Sent:    gate.Sent, Queued: gate.Queued, Escaped: gate.Overruns, SlotsSkipped: gate.SlotsSkipped,
+		Urgent: p.Urgent, UrgentOverLimit: p.OverLimit, Repeats: gate.Repeated,
 		Dropped: map[string]uint64{
 			"queue_full":    gate.Overflowed,
 			"replaced":      gate.Replaced,
@@ -40,6 +41,7 @@ func (c *Counts) Frames() control.Frames {
 		Received: r.Delivered.Load(),
 		Discarded: map[string]uint64{
 			"for_others": r.ForOthers.Load(), "control_channel": r.OnControlRadio.Load(), "tap_down": r.TAPDown.Load(), "overrun": c.RadioOverruns,
+			"repeat": r.Repeats.Load(),
 		},
 	}
 }

@@ -20,6 +20,7 @@ type Device struct {
 	links         *netlink.Handle
 	index         int
 	droppedBefore uint64
+	marking       marking
 }
 
 // Open attaches to the named device, making it if need be, and brings it up.
@@ -93,6 +94,7 @@ func (d *Device) Maintain(address [6]byte) (overflows uint64, err error) {
 
 // Close detaches from the device, which stays.
 func (d *Device) Close() error {
+	_ = d.MarkPriorities(nil) // it gives no error
 	d.links.Close()
 	return d.File.Close()
 }
