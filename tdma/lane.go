@@ -40,13 +40,10 @@ func (q *queue) laneOf(stream uint32) *lane {
 			return l
 		}
 	}
-	// The stream may have frames in a shared lane, and must not overtake them.
-	if last := &q.lanes[len(q.lanes)-1]; last.length() > 0 && (last.shared || empty == nil) {
+	// Frames that the stream has in the shared lane must not be overtaken.
+	if last := &q.lanes[len(q.lanes)-1]; empty == nil && used == len(q.lanes) || last.shared && q.has(last, stream) {
 		last.shared = true
 		return last
-	}
-	if empty == nil && used == len(q.lanes) {
-		empty = &q.lanes[used-1] // the thread has just emptied it
 	}
 	if empty == nil {
 		empty = &q.lanes[used]
@@ -54,6 +51,16 @@ func (q *queue) laneOf(stream uint32) *lane {
 	}
 	empty.stream, empty.shared = stream, false
 	return empty
+}
+
+// has says whether a frame of a stream waits in a lane.
+func (q *queue) has(l *lane, stream uint32) bool {
+	for seq := l.head.Load(); seq != l.tail.Load(); seq++ {
+		if q.cells[l.items[l.index(seq)]].stream == stream {
+			return true
+		}
+	}
+	return false
 }
 
 // longest returns the stream's lane with the most frames, and how many all streams have.

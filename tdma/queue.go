@@ -35,6 +35,7 @@ type cell struct {
 	// at is when a data frame was queued, or when a beacon or a repeat is due.
 	at                unit.Instant
 	airtime           time.Duration
+	stream            uint32
 	socket, size      int
 	broadcast, urgent bool
 	bytes             [MaxFrame]byte
@@ -42,7 +43,7 @@ type cell struct {
 
 func (c *cell) fill(f Frame, at unit.Instant) {
 	c.at, c.airtime, c.socket, c.broadcast, c.urgent = at, f.Airtime, f.Socket, f.Broadcast, f.Urgent
-	c.size = copy(c.bytes[:], f.Bytes)
+	c.stream, c.size = f.Stream, copy(c.bytes[:], f.Bytes)
 }
 
 // load copies no more of a cell than is in use.
