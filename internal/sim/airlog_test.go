@@ -11,7 +11,7 @@ import (
 
 func TestTheLogKeepsAnyNameInOneField(t *testing.T) {
 	var text strings.Builder
-	l := newAirLog(&text, 6, 18)
+	l := newAirLog(&text, 6, 18, false)
 	l.add(&air.Frame{Sender: &world.Vehicle{ID: "ew.106"}, Bytes: 1500, Start: 10002610 * time.Microsecond})
 	l.add(&air.Frame{Sender: &world.Vehicle{ID: `a,"b"`}, Bytes: 200, Start: 11 * time.Second, Control: true})
 	const want = `start_us,vehicle,kind,payload_bytes,rate_mbps,power_dbm

@@ -10,24 +10,25 @@ import (
 	"cpsd/cps"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/sim/load"
 )
-
-// maxPayload is the most that 802.11 carries in a frame, less LLC/SNAP.
-const maxPayload = 2296
 
 // Check reports the first setting that cannot work, and its cure. It opens no file.
 func (s Settings) Check() error {
 	usual, other := s.core(Usual), s.core(Other)
-	return cmp.Or(s.Spec.Check(), usual.Check(), other.Check(), s.checkBounds(), s.checkChannels(), s.checkTogether())
+	return cmp.Or(s.Spec.Check(), usual.Check(), other.Check(), s.checkBounds(), s.checkChannels(), s.checkMessages(), s.checkTogether())
 }
 
 func (s Settings) checkBounds() error {
 	return cmp.Or(
 		among("mac", s.MAC, MACs()...),
+		among("access", s.Access, cps.AccessNeeded, cps.AccessSlots),
+		among("backoff", s.Backoff, ShortBackoff, LongBackoff),
 		among("timing", s.Timing, Suited, Periodic, Random),
 		among("keen-sense", s.KeenSense, UngatedCards, AllCards, NoCards),
-		within("payload", s.Payload, 1, maxPayload),
+		within("payload", s.Payload, 1, load.MaxBytes),
 		within("rate", s.Rate, 0.1, 1000),
+		within("send-share", s.SendShare, 0.001, 1),
 		within("duration", s.Duration, 0, 366*24*time.Hour),
 		within("warmup", s.Warmup, 0, 366*24*time.Hour),
 		within("interval", s.Interval, 100*time.Millisecond, 366*24*time.Hour),
@@ -66,11 +67,35 @@ func (s Settings) checkChannels() error {
 	return err
 }
 
-func (s Settings) checkTogether() error {
-	needed := s.mode().MaxAccess() + s.mode().Airtime(s.Payload)
+func (s Settings) checkMessages() error {
 	switch {
-	case s.MAC.slotted() && needed > s.Slot:
-		return fmt.Errorf("a frame of %d bytes and the card's wait take %v, and the slot is %v: give a longer --slot or a smaller --payload", s.Payload, needed, s.Slot)
+	case !s.ScoresNews():
+		return s.checkSlot(s.Payload)
+	case s.Load != "" && s.Offers != "":
+		return errors.New("give --load or --offers, not both")
+	case s.Payload != Defaults().Payload || s.Rate != Defaults().Rate || s.Timing == Random:
+		return errors.New("--load and --offers bring their own sizes and times: leave out --payload, --rate and --timing")
+	case s.Offers != "":
+		return nil // its frames are checked once it is read
+	}
+	return cmp.Or(among("load", s.Load, load.Names()...), s.checkSlot(s.Load.Largest()))
+}
+
+// checkSlot reports a slot that is too short for the largest frame.
+func (s Settings) checkSlot(bytes int) error {
+	needed := s.mode().MaxAccess() + s.mode().Airtime(bytes)
+	if !s.MAC.slotted() || needed <= s.Slot {
+		return nil
+	}
+	cure := "give a longer --slot"
+	if !s.ScoresNews() {
+		cure += " or a smaller --payload"
+	}
+	return fmt.Errorf("a frame of %d bytes and the card's wait take %v, and the slot is %v: %s", bytes, needed, s.Slot, cure)
+}
+
+func (s Settings) checkTogether() error {
+	switch {
 	case s.Duration > 0 && s.Duration <= s.Warmup:
 		return shortRun(s.Duration, s.Warmup)
 	case s.PlainShare+s.OtherShare > 1:
@@ -90,6 +115,7 @@ func (s Settings) core(g Group) cps.Config {
 	c := cps.DefaultConfig()
 	c.Requirement = cps.Requirement{Target: s.Target, Range: s.Range}
 	c.Election, c.Slot, c.ControlRadio, c.Tracking, c.Without = s.Election, s.Slot, s.ControlRadio, s.Tracking, s.Without
+	c.Access, c.ShortBackoff = s.Access, s.Backoff == ShortBackoff
 	if g == Other {
 		c.Requirement = cps.Requirement{Target: cmp.Or(s.OtherTarget, s.Target), Range: cmp.Or(s.OtherRange, s.Range)}
 		c.Election = cmp.Or(s.OtherElection, s.Election)

@@ -13,6 +13,8 @@ import (
 type member struct {
 	group   Group
 	station mac.Station
+	// credits holds, for each stream, the part of a frame that SendShare has yet to let through.
+	credits []float64
 }
 
 func (s Settings) share(g Group) float64 {
@@ -58,13 +60,14 @@ func (r *run) join(v *world.Vehicle) {
 	if r.ControlRadio {
 		r.env.Control.Join(v, keen)
 	}
+	r.members.Set(v, member{group: group})
 	station, err := r.schemes[group](host)
 	if err != nil {
 		r.err = cmp.Or(r.err, err)
 		return
 	}
-	r.members.Set(v, member{group, station})
-	r.startApplication(v, rng)
+	r.members[v.Index].station = station
+	r.startApplications(v, rng)
 
 	r.scorer.Join(v, host.Requirement)
 	if scorer := r.groupScorers[group]; scorer != nil {
@@ -77,35 +80,11 @@ func (r *run) join(v *world.Vehicle) {
 
 func (r *run) leave(v *world.Vehicle) {
 	r.scorer.Leave(v)
-	if scorer := r.groupScorers[r.members[v.Index].group]; scorer != nil {
+	for _, scorer := range r.groupScorers {
 		scorer.Leave(v)
 	}
 	if r.inspector != nil {
 		r.inspector.Leave(v)
 	}
 	r.members[v.Index] = member{}
-}
-
-// startApplication offers the vehicle's station one frame in each period.
-func (r *run) startApplication(v *world.Vehicle, rng *rand.Rand) {
-	m, period := r.members[v.Index], r.env.Period
-	periodic := r.Timing == Periodic || r.Timing == Suited && r.gated(m.group)
-	begins, phase := r.world.Now(), randomTime(rng, period)
-	var offer func()
-	offer = func() {
-		if v.Gone {
-			return
-		}
-		m.station.Offer()
-		if begins += period; !periodic {
-			phase = randomTime(rng, period)
-		}
-		r.world.At(begins+phase, offer)
-	}
-	r.world.At(begins+phase, offer)
-}
-
-// randomTime draws a whole number of microseconds below limit.
-func randomTime(rng *rand.Rand, limit time.Duration) time.Duration {
-	return time.Duration(rng.Float64() * float64(limit)).Truncate(time.Microsecond)
 }

@@ -3,6 +3,7 @@
 package sim_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -109,5 +110,35 @@ func TestTheRefereeAgrees(t *testing.T) {
 				t.Errorf("pdr is %g and sent_hz %g, and ns-3's %g and %g", got.PDR, got.SentHz, ns3.pdr, ns3.sentHz)
 			}
 		})
+	}
+}
+
+func TestTheRefereeAgreesOnTheNews(t *testing.T) {
+	r, dir := buildReferee(t), t.TempDir()
+	trace, offers, log := shared+"/scenarios/highway.fcd.xml.gz", filepath.Join(dir, "offers.csv"), filepath.Join(dir, "air.csv")
+	run := func(args ...string) []byte {
+		out, err := exec.CommandContext(t.Context(), string(r), args...).CombinedOutput()
+		if err != nil {
+			t.Fatalf("the referee: %v\n%s", err, out)
+		}
+		return out
+	}
+	if err := os.WriteFile(offers, run("offer", "-load", "mixed", trace), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for _, mac := range []string{"cps", "dcc", "iorder"} {
+		var lines bytes.Buffer
+		ours := simulate(t, "--trace "+trace+" --offers "+offers+" --warmup 4s --duration 9s --mac "+mac, sim.Options{AirLog: &lines})
+		var theirs score.News
+		if err := os.WriteFile(log, lines.Bytes(), 0o666); err != nil {
+			t.Fatal(err)
+		} else if err := json.Unmarshal(run("score", "-warmup", "4", "-offers", offers, trace, log), &theirs); err != nil {
+			t.Fatal(err)
+		}
+		t.Logf("%+v, and the referee's %+v", *ours.News, theirs)
+		if len(ours.Warnings()) > 0 || math.Abs(ours.Timely-theirs.Timely) > 0.01 || math.Abs(ours.TimelyFar-theirs.TimelyFar) > 0.01 ||
+			math.Abs(ours.NewsP50MS-theirs.NewsP50MS) > 1 || math.Abs(ours.Urgent20MS-theirs.Urgent20MS) > 0.01 {
+			t.Errorf("under %s they differ, or there are warnings: %q", mac, ours.Warnings())
+		}
 	}
 }

@@ -33,7 +33,7 @@ type Result struct {
 	BeginS float64 `json:"begin_s"`
 	// Jumps counts the moves that no vehicle can drive, during which it was off the road.
 	Jumps int `json:"jumps"`
-	// TrafficWarnings tell of jumps, of a late start, and of SUMO's own warnings.
+	// TrafficWarnings tell of jumps, of a late start, of offers that do not fit the traffic, and of SUMO's own warnings.
 	TrafficWarnings []string `json:"traffic_warnings,omitempty"`
 	// Groups holds the figures of each group's frames, if the fleet is mixed.
 	Groups map[Group]score.Figures `json:"groups,omitempty"`
@@ -44,9 +44,9 @@ type Result struct {
 	Settings    Settings           `json:"settings"`
 }
 
-// ParseResult reads a stored Result. A setting that it lacks has its default.
+// ParseResult reads a stored Result. A setting that it lacks is that of StoredDefaults.
 func ParseResult(data []byte) (Result, error) {
-	r := Result{Settings: Defaults()}
+	r := Result{Settings: StoredDefaults()}
 	if err := json.Unmarshal(data, &r); err != nil {
 		return Result{}, fmt.Errorf("not a result of cpssim run --json: %w", err)
 	}

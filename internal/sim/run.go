@@ -59,11 +59,21 @@ func (s Settings) runOn(ctx context.Context, o Options) (Result, error) {
 	if r.log != nil {
 		r.log.skipped = started.Skipped
 	}
+	if r.offers != nil {
+		r.offers.Play(&r.world, started.Skipped, r.offer)
+	}
 	jumps, err := r.drive(ctx, length)
 	if err != nil {
 		return Result{}, err
 	}
 	result, err := r.result(jumps)
+	if err == nil && r.offers != nil {
+		var warnings []string
+		if warnings, err = r.offers.Review(started.Skipped + r.world.Now()); err != nil {
+			return Result{}, err
+		}
+		result.TrafficWarnings = append(result.TrafficWarnings, warnings...)
+	}
 	if result.BeginS = started.Clock.Seconds(); started.Skipped > 0 && started.Clock-s.Begin > s.Warmup {
 		result.TrafficWarnings = append(result.TrafficWarnings, fmt.Sprintf("the road is empty at first, so the run starts with the traffic, at %v: --begin chooses a later time", started.Clock))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"cpsd/cps"
+	"cpsd/internal/sim/load"
 	"cpsd/internal/sim/traffic"
 	"cpsd/unit"
 )
@@ -52,6 +53,15 @@ const (
 	AllCards     Cards = "all"
 )
 
+// Backoff says how long a card waits before a frame in a slot.
+type Backoff string
+
+// The backoffs.
+const (
+	ShortBackoff Backoff = "short" // that of the voice class
+	LongBackoff  Backoff = "long"  // that of best effort
+)
+
 // Settings are all that decides a run's result. Start from Defaults. The tags
 // make them a set of flags when they are embedded in a kong command.
 type Settings struct {
@@ -69,6 +79,7 @@ type Settings struct {
 	Warmup   time.Duration `json:"warmup_ns" default:"10s" help:"Time before the scoring starts."`
 	Seed     uint64        `json:"seed" default:"1" help:"The same seed gives the same result."`
 
+	Messages  `embed:"" group:"Messages"`
 	Protocol  `embed:"" group:"Protocol"`
 	Mix       `embed:"" group:"Mixed fleets"`
 	Radio     `embed:"" group:"Channel"`
@@ -76,8 +87,17 @@ type Settings struct {
 	Measuring `embed:"" group:"Measurement"`
 }
 
+// Messages says what the applications make, in place of Payload, Rate and Timing.
+type Messages struct {
+	Load      load.Name `json:"load,omitempty" placeholder:"NAME" help:"Make the frames of a built-in load: paper, cam, bsm or mixed."`
+	Offers    string    `json:"offers,omitempty" placeholder:"FILE" help:"Take the frames from CSV with the columns made_us, vehicle, payload_bytes and stream, plain or gzipped."`
+	SendShare float64   `json:"send_share" default:"1" help:"Share of each stream's frames that reach the MAC, to slow it down. Urgent frames all do."`
+}
+
 // Protocol holds the settings of the core.
 type Protocol struct {
+	Access       cps.Access      `json:"access" default:"needed" help:"When frames go in slots: needed, where carrier sense would miss the target, or slots, always."`
+	Backoff      Backoff         `json:"backoff" default:"short" help:"The card's wait before a frame in a slot: short, as with radio.short_backoff, or long."`
 	ControlRadio bool            `json:"control_radio" help:"Send beacons on a second radio and channel."`
 	Without      []cps.Mechanism `json:"without,omitempty" placeholder:"MECHANISM" help:"Switch off a mechanism of the core, to see what it buys."`
 	Tracking     cps.Tracking    `json:"tracking" default:"ukf" help:"How positions are carried forward: ukf, velocity or hold."`
@@ -133,5 +153,13 @@ func Defaults() Settings {
 	if err := kong.ApplyDefaults(&s); err != nil {
 		panic(err) // a tag above is wrong
 	}
+	return s
+}
+
+// StoredDefaults returns what a setting means where a stored result, plan or job
+// lacks it: its default, or what the simulator did before it had that setting.
+func StoredDefaults() Settings {
+	s := Defaults()
+	s.Access, s.Backoff = cps.AccessSlots, LongBackoff
 	return s
 }

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
@@ -19,12 +20,26 @@ func (s Settings) Name() string {
 	return string(s.MAC)
 }
 
+// Frames says in words what the applications make.
+func (s Settings) Frames() string {
+	text := fmt.Sprintf("%d bytes %g times a second", s.Payload, s.Rate)
+	if s.Load != "" {
+		text = "the load " + string(s.Load)
+	} else if s.Offers != "" {
+		text = "the offers of " + textfile.Printable(filepath.Base(s.Offers))
+	}
+	if s.SendShare < 1 {
+		text += fmt.Sprintf(" with a share of %g sent", s.SendShare)
+	}
+	return text
+}
+
 // WriteText writes the result for people.
 func (r Result) WriteText(w io.Writer) error {
 	var text strings.Builder
 	s := r.Settings
 	fmt.Fprintf(&text, "%s on %s: up to %d vehicles, %g s scored\n", s.Name(), textfile.Printable(s.String()), r.Vehicles, r.Seconds)
-	fmt.Fprintf(&text, "%d bytes %g times a second, wanted at %g within %g m\n\n", s.Payload, s.Rate, s.Target, s.Range)
+	fmt.Fprintf(&text, "%s, wanted at %g within %g m\n\n", s.Frames(), s.Target, s.Range)
 	writeFigures(&text, r.Figures)
 	for _, g := range []Group{Usual, Other, Unscheduled} {
 		if f, ok := r.Groups[g]; ok {
@@ -51,8 +66,12 @@ func writeGroup(w *strings.Builder, g Group, f score.Figures) {
 		}
 		return figure + " " + fmt.Sprintf(format, value)
 	}
-	fmt.Fprintf(w, "%s senders\t%s, %s, %s, %s, %s\n", g, show("pdr", "%.4f", f.PDR), show("links_ok", "%.4f", f.LinksOK),
+	fmt.Fprintf(w, "%s senders\t%s, %s, %s, %s, %s", g, show("pdr", "%.4f", f.PDR), show("links_ok", "%.4f", f.LinksOK),
 		show("worst_bin", "%.4f", f.WorstBin), show("last_10m", "%.4f", f.Last10M), show("delivered_hz", "%.2f", f.DeliveredHz))
+	if f.News != nil {
+		fmt.Fprintf(w, ", %s, %s", show("timely", "%.4f", f.Timely), show("urgent_20ms", "%.4f", f.Urgent20MS))
+	}
+	w.WriteString("\n")
 }
 
 func writeFigures(w *strings.Builder, f score.Figures) {
@@ -75,6 +94,12 @@ func writeFigures(w *strings.Builder, f score.Figures) {
 	fmt.Fprintf(w, "  steady, by %d m\t%s\n", score.BinWidth, bins(f.SteadyBins, f.SteadyFrames))
 	fmt.Fprintf(w, "  passing\t%s\n", bins(f.PassingBins, f.PassingFrames))
 	line("last_10m", fmt.Sprintf("%.4f in the last 10 m of the range", f.Last10M))
+	if f.News != nil {
+		line("timely", fmt.Sprintf("%.4f of the news came within 100 ms", f.Timely))
+		line("timely_far", fmt.Sprintf("%.4f in the last %d m of the range", f.TimelyFar, score.BinWidth))
+		line("news_p50_ms", fmt.Sprintf("%.0f until the news came, at the median", f.NewsP50MS))
+		line("urgent_20ms", fmt.Sprintf("%.4f of urgent frames came within 20 ms", f.Urgent20MS))
+	}
 	line("delivered_hz", fmt.Sprintf("%.2f frames a second on the mean link", f.DeliveredHz))
 	line("sent_hz", fmt.Sprintf("%.2f by the mean vehicle", f.SentHz)+also("sent_hz_p5", fmt.Sprintf("%.2f at the 5th percentile", f.SentHzP5)))
 	line("gap_p99_ms", fmt.Sprintf("%.0f between two frames on a link", f.GapP99MS))
@@ -97,6 +122,7 @@ func bins(ratios []float64, frames []int) string {
 }
 
 func writeCore(w *strings.Builder, c *probe.Core) {
+	fmt.Fprintf(w, "access\t%.1f%% of the time in slots, %.1f%% for a neighbour's sake; %.1f switches a minute\n", 100*c.SlotsShare, 100*c.FollowingShare, c.SwitchesPerMinute)
 	fmt.Fprintf(w, "regions\tradius %.0f m, reach %.0f m; set cover saves %.0f%% at the median\n", c.RadiusM.Mean, c.ReachM.Mean, 100*c.SetCoverSaving.Percentile(50))
 	fmt.Fprintf(w, "tables\t%.0f vehicles known, %.0f in conflict; %.1f%% of nodes silent\n", c.Known.Mean, c.Conflicts.Mean, 100*c.SilentShare)
 	metres := func(d score.Distribution) string {

@@ -6,6 +6,7 @@ import (
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/world"
+	"cpsd/internal/sim/load"
 	"cpsd/internal/sim/mac"
 	"cpsd/internal/sim/probe"
 	"cpsd/internal/sim/score"
@@ -24,6 +25,7 @@ type run struct {
 	schemes      map[Group]mac.Scheme
 	members      world.Table[member]
 	mostVehicles int
+	offers       *load.File // nil without a file of offers
 
 	log          *airLog
 	scorer       *score.Scorer
@@ -37,7 +39,13 @@ type run struct {
 func newRun(s Settings, o Options) (*run, error) {
 	r := &run{Settings: s, options: o}
 	r.gnss = mac.GNSS{Error: s.PositionError, Memory: s.PositionMemory, Period: periodOf(s.FixRate), Delay: s.FixDelay}
-	r.env = mac.Env{World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot, Payload: s.Payload, Period: periodOf(s.Rate)}
+	r.env = mac.Env{
+		World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot,
+		Largest: s.largest(), Period: periodOf(s.Rate), Streams: max(s.Load.Streams(), 1), BeyondRange: s.ScoresNews(),
+	}
+	if err := r.openOffers(); err != nil {
+		return nil, err
+	}
 	if err := r.openAir(); err != nil {
 		return nil, err
 	}
@@ -101,7 +109,7 @@ func (r *run) chooseSchemes() {
 func (r *run) listen() {
 	rules := score.Rules{
 		Warmup: r.Warmup, Period: periodOf(r.Rate), Slot: r.Slot, Interval: r.Interval,
-		Longest: max(r.Range, r.OtherRange),
+		Longest: max(r.Range, r.OtherRange), News: r.ScoresNews(),
 	}
 	r.scorer = score.New(&r.world, rules)
 	r.listeners = append(r.listeners, r.scorer)
@@ -121,7 +129,7 @@ func (r *run) listen() {
 		r.listeners = append(r.listeners, r.correlator)
 	}
 	if r.options.AirLog != nil {
-		r.log = newAirLog(r.options.AirLog, r.mode().Rate, r.Power)
+		r.log = newAirLog(r.options.AirLog, r.mode().Rate, r.Power, r.offers != nil)
 	}
 	if r.options.Look != nil && r.options.LookEvery > 0 {
 		r.world.Every(0, r.options.LookEvery, r.look)

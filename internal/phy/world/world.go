@@ -22,6 +22,9 @@ type World struct {
 // Vehicles returns those on the road, oldest first.
 func (w *World) Vehicles() []*Vehicle { return w.vehicles }
 
+// Find returns the vehicle with an id, or nil if none is on the road.
+func (w *World) Find(id string) *Vehicle { return w.byID[id] }
+
 // Move puts the vehicle with that id at a position, from which it moves on at
 // a constant velocity. It adds the vehicle if the id is new.
 func (w *World) Move(id string, at Point, since time.Duration, velocity Velocity) *Vehicle {

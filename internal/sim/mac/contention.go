@@ -1,28 +1,29 @@
 package mac
 
-import "time"
+import (
+	"time"
 
-// Plain is 802.11p: each frame goes to the card at once.
+	"cpsd/internal/sim/load"
+)
+
+// Plain is 802.11p: each frame goes to the card at once, an urgent one in the voice class.
 func Plain(h *Host) (Station, error) { return plain{h}, nil }
 
 type plain struct{ *Host }
 
-func (p plain) Offer() {
-	p.Host.Offer()
-	p.handOver()
-}
-
-// handOver gives the frame to the card. It replaces one that still waits there.
-func (p plain) handOver() {
-	if unsent := p.Data.Waiting(p.Vehicle, 0); unsent != nil {
-		unsent.Made = p.takeFrame().Made
-	} else {
-		p.Data.Send(p.takeFrame())
+// Offer gives the frame to the card. It replaces one of its stream that still waits there.
+func (p plain) Offer(o load.Offer) {
+	if unsent := p.Data.Waiting(p.Vehicle, o.Stream); unsent != nil && !o.Urgent {
+		unsent.Made, unsent.Bytes = o.Made, o.Bytes
+		return
 	}
+	f := p.frameOf(o)
+	f.Voice = o.Urgent
+	p.Data.Send(f)
 }
 
 // DCC is 802.11p behind ETSI's adaptive congestion control: a gate whose duty
-// cycle follows the load that the card senses.
+// cycle follows the load that the card senses. Urgent frames pass the gate.
 func DCC(h *Host) (Station, error) {
 	d := &dcc{plain: plain{h}, duty: dccMaxDuty}
 	h.World.Every(h.World.Now()+dccPeriod, dccPeriod, d.adapt)
@@ -36,18 +37,23 @@ type dcc struct {
 	opens      time.Duration // when the gate next lets a frame through
 }
 
-func (d *dcc) Offer() {
-	d.Host.Offer()
+func (d *dcc) Offer(o load.Offer) {
+	if o.Urgent {
+		d.plain.Offer(o)
+		return
+	}
+	d.Host.Offer(o)
 	d.sendIfOpen()
 }
 
 func (d *dcc) sendIfOpen() {
 	now := d.World.Now()
-	if d.Vehicle.Gone || !d.waiting || now < d.opens {
+	if d.Vehicle.Gone || !d.waiting() || now < d.opens {
 		return
 	}
-	d.handOver()
-	pause := time.Duration(float64(d.Mode.Airtime(d.Payload)) / d.duty).Truncate(time.Microsecond)
+	o := d.take()
+	d.plain.Offer(o)
+	pause := time.Duration(float64(d.Mode.Airtime(o.Bytes)) / d.duty).Truncate(time.Microsecond)
 	d.opens = now + min(max(pause, dccMinPause), dccMaxPause)
 	d.World.At(d.opens, d.sendIfOpen)
 }

@@ -8,6 +8,7 @@ import (
 	"cpsd/internal/daemon/plan"
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/world"
+	"cpsd/internal/sim/load"
 	"cpsd/tdma"
 	"cpsd/unit"
 )
@@ -24,8 +25,13 @@ func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 		}
 		c.Node = c.core.Node
 		timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
-		c.gate = newGate(h, timing)
-		c.planner = plan.Planner{Core: &c.core, Gate: c.gate, DataRadio: c.gate, BeaconRadio: c.gate, Timing: timing, MTU: h.Payload}
+		// The simulator also takes a frame that leaves less than the usual guard.
+		guard := min(tdma.Guard, timing.Slot-timing.Access()-timing.Airtime(h.Largest))
+		c.gate = newGate(h, timing, guard)
+		c.planner = plan.Planner{Core: &c.core, Gate: c.gate, DataRadio: c.gate, BeaconRadio: c.gate, Timing: timing, MTU: h.Largest, Guard: guard}
+		if cfg.ShortBackoff { // as in the daemon, whose card has no voice class without it
+			c.planner.VoiceRadio = voiceRadio{c.gate}
+		}
 		gnss.feed(h, c.Node.Locate)
 
 		// Each daemon plans at its own moments, as they start at different times.
@@ -64,8 +70,9 @@ func (c *Core) plan() (again bool) {
 }
 
 // Offer queues a frame, as an application would.
-func (c *Core) Offer() {
-	c.planner.Offer(c.gate.dataFrame(c.core.Address), plan.Class{}, c.now().Time())
+func (c *Core) Offer(o load.Offer) {
+	class := plan.Class{Stream: o.Stream, State: !o.Urgent, Urgent: o.Urgent}
+	c.planner.Offer(c.gate.dataFrame(c.core.Address, o), class, c.now().Time())
 	c.gate.stepIfWoken()
 }
 

@@ -8,6 +8,7 @@ import (
 	"cpsd/cps"
 	"cpsd/internal/daemon/ether"
 	"cpsd/internal/phy/air"
+	"cpsd/internal/sim/load"
 	"cpsd/tdma"
 )
 
@@ -17,6 +18,7 @@ const dataType = 0x8947
 // The gate's sockets say which kind of frame it writes.
 const (
 	dataSocket = iota
+	voiceSocket
 	beaconSocket
 )
 
@@ -25,15 +27,15 @@ const (
 type gate struct {
 	*tdma.SteppedGate
 	host *Host
+	// offered is the frame that the planner is being given.
+	offered load.Offer
 	// wakeAt is when the gate's sleep ends.
 	wakeAt time.Duration
 	wake   func() // the event at wakeAt
 }
 
-func newGate(h *Host, timing tdma.Timing) *gate {
-	// The simulator also takes a frame that leaves less than the usual guard.
-	guard := min(tdma.Guard, timing.Slot-timing.Access()-timing.Airtime(h.Payload))
-	cfg := tdma.GateConfig{Access: timing.Access(), Guard: guard, Limits: tdma.Limits{Length: 1, Age: maxQueueAge, Replace: true}}
+func newGate(h *Host, timing tdma.Timing, guard time.Duration) *gate {
+	cfg := tdma.GateConfig{Access: timing.Access(), Guard: guard, Limits: tdma.Limits{Length: queuedPerStream * h.Streams, Age: maxQueueAge}}
 	g := &gate{SteppedGate: tdma.NewSteppedGate(cfg, h.now), host: h}
 	g.wake = func() {
 		if h.World.Now() == g.wakeAt && !h.Vehicle.Gone {
@@ -58,21 +60,32 @@ func (g *gate) step() {
 }
 
 // dataFrame returns an application's broadcast, which lasts until the next call.
-func (g *gate) dataFrame(from cps.Address) []byte {
+func (g *gate) dataFrame(from cps.Address, o load.Offer) []byte {
 	h := g.host
-	h.frame = slices.Grow(ether.AppendBroadcast(h.frame[:0], from, dataType), h.Payload)
-	return h.frame[:ether.HeaderBytes+h.Payload]
+	g.offered = o
+	h.frame = slices.Grow(ether.AppendBroadcast(h.frame[:0], from, dataType), o.Bytes)
+	return h.frame[:ether.HeaderBytes+o.Bytes]
 }
 
-// Encode implements plan.Radio. Of a data frame it keeps only when it was made
-// and its length, since nobody reads its bytes.
+// Encode implements plan.Radio. Of a data frame it keeps only the offer,
+// since nobody reads its bytes.
 func (g *gate) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
 	payload := frame[ether.HeaderBytes:]
 	if ether.IsBeacon(frame) {
 		return append(buf, payload...), beaconSocket, nil
 	}
-	buf = binary.BigEndian.AppendUint64(buf, uint64(g.host.World.Now()))
+	buf = binary.BigEndian.AppendUint64(buf, uint64(g.offered.Made))
+	buf = binary.BigEndian.AppendUint32(buf, g.offered.Stream)
 	return binary.BigEndian.AppendUint16(buf, uint16(len(payload))), dataSocket, nil
+}
+
+// A voiceRadio prepares data frames for the card's voice class.
+type voiceRadio struct{ *gate }
+
+// Encode implements plan.Radio.
+func (v voiceRadio) Encode(buf, frame []byte) (wire []byte, socket int, err error) {
+	wire, _, err = v.gate.Encode(buf, frame)
+	return wire, voiceSocket, err
 }
 
 // write gives a frame to the vehicle's card.
@@ -82,6 +95,10 @@ func (g *gate) write(f tdma.Frame) {
 		h.Control.Send(air.Frame{Sender: h.Vehicle, Control: true, BeyondRange: true, Bytes: len(f.Bytes), Payload: f.Bytes})
 		return
 	}
-	made, bytes := time.Duration(binary.BigEndian.Uint64(f.Bytes)), int(binary.BigEndian.Uint16(f.Bytes[8:]))
-	h.Data.Send(air.Frame{Sender: h.Vehicle, Bytes: bytes, Made: made, Range: h.Requirement.Range, BeyondRange: true})
+	data := h.frameOf(load.Offer{
+		Made:   time.Duration(binary.BigEndian.Uint64(f.Bytes)),
+		Stream: binary.BigEndian.Uint32(f.Bytes[8:]), Bytes: int(binary.BigEndian.Uint16(f.Bytes[12:])),
+	})
+	data.BeyondRange, data.Voice = true, f.Socket == voiceSocket
+	h.Data.Send(data)
 }

@@ -11,6 +11,7 @@ import (
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/ofdm"
 	"cpsd/internal/phy/world"
+	"cpsd/internal/sim/load"
 	"cpsd/unit"
 )
 
@@ -24,9 +25,13 @@ type Env struct {
 	Mode  ofdm.Mode
 	Seed  uint64
 	Slot  time.Duration
-	// The application makes Payload bytes in each Period.
-	Payload int
+	// Largest is the most bytes in an application's frame, and Period the time between two.
+	Largest int
 	Period  time.Duration
+	// Streams is the most streams that a vehicle has.
+	Streams int
+	// BeyondRange is set on every data frame, if the scoring follows receivers that leave the range.
+	BeyondRange bool
 
 	// frame is scratch memory for an application's frame.
 	frame   []byte
@@ -41,15 +46,14 @@ type Host struct {
 	// ClockAhead is its clock's error.
 	ClockAhead time.Duration
 
-	// Whether the application's newest frame is unsent, and when it was made.
-	waiting bool
-	made    time.Duration
+	// unsent are the frames that wait under a baseline, in the order in which they go.
+	unsent []load.Offer
 }
 
 // A Station is one vehicle's MAC.
 type Station interface {
-	// Offer takes a new frame, which replaces an unsent one.
-	Offer()
+	// Offer takes a new frame, which replaces an unsent one of its stream.
+	Offer(load.Offer)
 	// Receive is called for each frame that was decoded, or was sent within range.
 	Receive(f *air.Frame, a *air.Arrival)
 }
@@ -57,17 +61,8 @@ type Station interface {
 // A Scheme makes the station of each vehicle that enters the road.
 type Scheme func(*Host) (Station, error)
 
-// Offer keeps a new frame until the station sends it.
-func (h *Host) Offer() { h.waiting, h.made = true, h.World.Now() }
-
 // Receive ignores a frame, for the stations that learn nothing from one.
 func (h *Host) Receive(*air.Frame, *air.Arrival) {}
-
-// takeFrame removes and returns the frame that waits.
-func (h *Host) takeFrame() air.Frame {
-	h.waiting = false
-	return air.Frame{Sender: h.Vehicle, Bytes: h.Payload, Made: h.made, Range: h.Requirement.Range}
-}
 
 func (h *Host) random(purpose string) *rand.Rand {
 	return world.Rand(h.Seed, purpose, h.Vehicle.Serial)

@@ -63,8 +63,8 @@ func (p *planner) join(h *Host) *candidate {
 			p.planned = slot
 			p.plan()
 		}
-		if s.granted && s.waiting {
-			s.Data.Send(s.takeFrame())
+		if s.granted && s.waiting() {
+			s.fillSlot(s.Mode.MaxAccess(), s.Data.Send)
 			s.lastSent = p.World.Now()
 		}
 		s.granted = false
@@ -84,7 +84,7 @@ func (p *planner) plan() {
 	p.order(p.candidates)
 	p.chosen = p.chosen[:0]
 	for _, s := range p.candidates {
-		if (s.waiting || p.idleMayWin) && p.othersTolerate(s) && p.toleratesOthers(s) {
+		if (s.waiting() || p.idleMayWin) && p.othersTolerate(s) && p.toleratesOthers(s) {
 			p.choose(s)
 		}
 	}

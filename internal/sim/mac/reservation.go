@@ -77,11 +77,14 @@ func (r *reserver) tick(slot unit.Slot) {
 	if r.listen--; r.own == noSlot && r.listen <= 0 {
 		r.choose()
 	}
-	if r.current == r.own && r.waiting {
+	if r.current == r.own && r.waiting() {
 		r.list[r.own/8] |= 1 << (r.own % 8)
-		f := r.takeFrame()
-		f.Payload, f.BeyondRange, f.Immediate = r.list, true, true
-		r.Data.Send(f)
+		list := r.list // in the first frame only
+		r.fillSlot(0, func(f air.Frame) {
+			f.Payload, f.BeyondRange, f.Immediate = list, true, true
+			r.Data.Send(f)
+			list = nil
+		})
 		r.lists, r.missed, r.tried = 0, 0, true
 	}
 }

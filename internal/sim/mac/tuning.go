@@ -82,3 +82,7 @@ const (
 // maxQueueAge is how long a frame waits under CPS before it is dropped. The other
 // MACs keep theirs until the next replaces it, so this is beyond any period.
 const maxQueueAge = time.Minute
+
+// queuedPerStream sizes the queue under CPS. A stream holds one frame, but for urgent
+// ones beyond the rate limit, which get the rest. Tuned: each costs 2 kB in every vehicle.
+const queuedPerStream = 2

@@ -23,7 +23,13 @@ type Core struct {
 	NeighborErrorM score.Distribution `json:"neighbor_error_m"`
 	// SilentShare is that of the nodes which gave a reason for not sending.
 	SilentShare float64 `json:"silent_share"`
-	Honesty     Honesty `json:"honesty"`
+	// SlotsShare is the share of all vehicles' time in which they did not send at once, and
+	// FollowingShare that in which the sample kept to slots only for a vehicle in conflict.
+	SlotsShare     float64 `json:"slots_share"`
+	FollowingShare float64 `json:"following_share"`
+	// SwitchesPerMinute is how often the mean vehicle went into slots or out of them.
+	SwitchesPerMinute float64 `json:"switches_per_minute"`
+	Honesty           Honesty `json:"honesty"`
 	// Series follows the whole run, with its warm-up.
 	Series []Interval `json:"series"`
 }
@@ -36,6 +42,8 @@ type Interval struct {
 	Known       float64 `json:"known"`
 	Conflicts   float64 `json:"conflicts"`
 	SilentShare float64 `json:"silent_share"`
+	// SlotsShare is over all vehicles, and the whole part.
+	SlotsShare float64 `json:"slots_share"`
 }
 
 // Honesty compares the links that nodes report with the simulator's own count of

@@ -28,27 +28,31 @@ type Inspector struct {
 
 	radius, reach, known, conflicts, saving score.Histogram
 	ownError, nearError, neighborError      score.Histogram
-	inspections, silent                     float64
+	inspections, silent, following          float64
 	reportCounts                            reportCounts
+	access, recentAccess                    accessCounts
 	series                                  []Interval
 }
 
 type node struct {
 	*mac.Core
 	sent history
+	// open says that it sent at once at the last look.
+	open bool
 }
 
 // NewInspector returns an inspector for a world that has yet to run.
 func NewInspector(w *world.World, gnss *mac.GNSS, warmup, interval time.Duration) *Inspector {
 	in := &Inspector{world: w, gnss: gnss, byAddress: map[cps.Address]*node{}}
 	w.Every(warmup, time.Second, in.inspect)
+	w.Every(accessPeriod/2, accessPeriod, func() bool { return in.lookAtAccess(w.Now() >= warmup) })
 	w.Every(interval, interval, in.addInterval)
 	return in
 }
 
 // Join adds a node, and draws whether it is in the sample.
 func (in *Inspector) Join(c *mac.Core) {
-	s := &node{Core: c}
+	s := &node{Core: c, open: c.Node.Open()}
 	in.nodes.Set(c.Vehicle, s)
 	in.bits.Set(c.Vehicle, 0)
 	in.byAddress[mac.Address(c.Vehicle)] = s
@@ -73,6 +77,9 @@ func (in *Inspector) inspect() bool {
 	for _, s := range in.sample {
 		status := s.Node.Status()
 		in.inspections++
+		if status.Sending == cps.SendingFollowing {
+			in.following++
+		}
 		if status.Silence != cps.NotSilent {
 			in.silent++
 			continue
@@ -123,7 +130,9 @@ func (in *Inspector) addInterval() bool {
 	mean := func(total float64) float64 { return score.Ratio(total, float64(len(in.sample))) }
 	in.series = append(in.series, Interval{
 		in.world.Now().Seconds(), mean(sum.RadiusM), mean(sum.ReachM), mean(sum.Known), mean(sum.Conflicts), mean(sum.SilentShare),
+		in.recentAccess.slotsShare(),
 	})
+	in.recentAccess = accessCounts{}
 	return true
 }
 
@@ -136,5 +145,6 @@ func (in *Inspector) Close() *Core {
 		SetCoverSaving: in.saving.Distribution(), OwnErrorM: in.ownError.Distribution(),
 		NearErrorM: in.nearError.Distribution(), NeighborErrorM: in.neighborError.Distribution(),
 		SilentShare: score.Ratio(in.silent, in.inspections), Honesty: in.reportCounts.honesty(), Series: in.series,
+		SlotsShare: in.access.slotsShare(), FollowingShare: score.Ratio(in.following, in.inspections), SwitchesPerMinute: in.access.switchesPerMinute(),
 	}
 }

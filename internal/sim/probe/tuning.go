@@ -13,6 +13,9 @@ const (
 	// longestWindow is the longest window of a link report that is checked. Tuned:
 	// every sender's frames are kept in memory for this long.
 	longestWindow = time.Minute
+	// accessPeriod is how often each node is asked whether it sends at once. Derived:
+	// no interval of the time series is shorter.
+	accessPeriod = 100 * time.Millisecond
 )
 
 // The points at which Correlation is reported.

@@ -27,8 +27,13 @@ func (s *Scorer) closeInterval() bool {
 	return true
 }
 
-// Leave scores a vehicle that leaves the road, if it had joined.
-func (s *Scorer) Leave(v *world.Vehicle) { s.scoreSender(v, minStay) }
+// Leave is called for every vehicle that leaves the road. It scores one that had joined.
+func (s *Scorer) Leave(v *world.Vehicle) {
+	if s.News {
+		s.news.leave(v, s.world.Now())
+	}
+	s.scoreSender(v, minStay)
+}
 
 // scoreSender adds a vehicle and its links to the figures. Its rate counts only if
 // it was scored for the time needed.
@@ -86,5 +91,8 @@ func (s *Scorer) Close() Figures {
 	f.SteadyBins, f.SteadyFrames = columns(s.whole.steady)
 	f.PassingBins, f.PassingFrames = columns(s.whole.passing)
 	f.listUnmeasured(s.whole.linkSeconds > 0, s.whole.edge.frames > 0)
+	if s.News {
+		s.news.close(&f, s.world.Now())
+	}
 	return f
 }

@@ -23,7 +23,7 @@ type Figures struct {
 	SentHzP5 float64 `json:"sent_hz_p5"`
 	GapP99MS float64 `json:"gap_p99_ms"`
 	// FreshShare is the share of frames that an observer can take to be new, if
-	// each period brings one that replaces the last.
+	// each period brings one that replaces the last. With News, it is the share that are no repeat.
 	FreshShare float64 `json:"fresh_share"`
 	// ControlShare is the control frames' share of the airtime used on the data channel.
 	ControlShare float64 `json:"control_share"`
@@ -40,6 +40,8 @@ type Figures struct {
 	CountedPDR float64 `json:"counted_pdr"`
 	// Last10M is the delivery ratio in the last 10 m of each sender's range.
 	Last10M float64 `json:"last_10m"`
+	// News is there if the Rules ask for it.
+	*News
 	// Unmeasured names the figures that have no data. Their values mean nothing.
 	Unmeasured []string `json:"unmeasured"`
 

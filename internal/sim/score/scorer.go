@@ -20,6 +20,8 @@ type Rules struct {
 	Interval time.Duration
 	// Longest is the longest range of any sender.
 	Longest unit.Metres
+	// News scores the frames that are Offered too.
+	News bool
 }
 
 // A Scorer is an air.Listener that scores the frames of the vehicles that joined it.
@@ -28,6 +30,7 @@ type Scorer struct {
 	world   *world.World
 	senders world.Table[*sender]
 	near    []world.Neighbor
+	news    *newsScorer // nil unless the rules ask for it
 
 	whole, recent totals
 	recentFrom    time.Duration
@@ -47,6 +50,9 @@ type Scorer struct {
 // New returns a scorer for a world that has yet to run.
 func New(w *world.World, r Rules) *Scorer {
 	s := &Scorer{Rules: r, world: w, whole: newTotals(r.Longest), recent: newTotals(r.Longest)}
+	if r.News {
+		s.news = new(newsScorer)
+	}
 	w.Every(0, linkCountPeriod, s.countLinks)
 	w.Every(r.Interval, r.Interval, s.closeInterval)
 	// Sampled in the middle of a slot, where a frame that fills it is on the air.
@@ -72,7 +78,11 @@ func (s *Scorer) Started(f *air.Frame) {
 	if !f.Control {
 		s.onAir++
 		from.sendingUntil = f.End
-		from.noteStart(f.Start, s.Period)
+		if s.News {
+			from.noteOffer(f)
+		} else {
+			from.noteStart(f.Start, s.Period)
+		}
 	}
 }
 
@@ -83,6 +93,9 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 		return
 	}
 	s.onAir--
+	if s.News {
+		s.news.ended(from, f, arrivals)
+	}
 	scored := f.Start >= s.Warmup
 	if scored {
 		from.sent++

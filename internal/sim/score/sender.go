@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"cpsd/cps"
+	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/world"
 )
 
@@ -15,6 +16,10 @@ type sender struct {
 	sent                 int // after the warm-up
 	links                []link
 	linkTo               map[uint64]int // by the receiver's serial
+	// awaited are its open offers whose news some receiver lacks, oldest first.
+	awaited []*offer
+	// unsentFrom is, for each stream, just after the making of the newest frame sent.
+	unsentFrom []time.Duration
 
 	frames    int // with the warm-up's
 	lastStart time.Duration
@@ -73,6 +78,18 @@ func (s *sender) noteStart(start, period time.Duration) {
 	}
 	s.frames++
 	s.lastStart = start
+}
+
+// noteOffer notes the start of a data frame where the offers are known. A repeat is stale at every phase.
+func (s *sender) noteOffer(f *air.Frame) {
+	for len(s.unsentFrom) <= int(f.Stream) {
+		s.unsentFrom = append(s.unsentFrom, 0)
+	}
+	if s.frames++; f.Made < s.unsentFrom[f.Stream] {
+		s.stale[0]++
+	} else {
+		s.unsentFrom[f.Stream] = f.Made + 1
+	}
 }
 
 // fresh returns how many of the frames can have been new, if each period of the

@@ -21,6 +21,10 @@ const (
 	minLinkFrames = 10
 	// minStay is how long a vehicle must be scored for its rate to count.
 	minStay = 10 * time.Second
+	// timelyWait and urgentWait are the longest waits that count for Timely and for Urgent20MS.
+	timelyWait, urgentWait = 100 * time.Millisecond, 20 * time.Millisecond
+	// patience is the wait after which news never came. Both vehicles of a pair must stay for that long.
+	patience = 2 * time.Second
 )
 
 // These trade a figure's precision against time and memory. Tuned.

@@ -56,11 +56,22 @@ func (f *Figures) FillUnmeasured() {
 }
 
 // Measured says whether the figure with this name in JSON rests on any data.
-func (f *Figures) Measured(figure string) bool { return !slices.Contains(f.Unmeasured, figure) }
+func (f *Figures) Measured(figure string) bool {
+	if f.News == nil && slices.ContainsFunc(newsNeeds, func(n need) bool { return n.figure == figure }) {
+		return false
+	}
+	return !slices.Contains(f.Unmeasured, figure)
+}
+
+// newsNeeds and allNeeds are those of a run with no data.
+var (
+	newsNeeds = new(newsScorer).needs()
+	allNeeds  = slices.Concat(new(Figures).needs(false, false), newsNeeds)
+)
 
 // Measurable names the figures that can be unmeasured.
 func Measurable() (figures []string) {
-	for _, n := range new(Figures).needs(false, false) {
+	for _, n := range allNeeds {
 		figures = append(figures, n.figure)
 	}
 	return figures
@@ -68,7 +79,7 @@ func Measurable() (figures []string) {
 
 // Lack returns the reason why a figure would be unmeasured.
 func Lack(figure string) string {
-	for _, n := range new(Figures).needs(false, false) {
+	for _, n := range allNeeds {
 		if n.figure == figure {
 			return n.lack
 		}

@@ -94,7 +94,7 @@ func (j Job) run(ctx context.Context) ([]byte, error) {
 
 // RunJob runs a job that was handed out, and writes its line of results.
 func RunJob(ctx context.Context, text string, w io.Writer) error {
-	j := Job{Settings: sim.Defaults()}
+	j := Job{Settings: sim.StoredDefaults()}
 	if err := json.Unmarshal([]byte(text), &j); err != nil {
 		return fmt.Errorf("not a job from a sweep's %s: %w", jobsFile, err)
 	}

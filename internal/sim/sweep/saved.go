@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"cpsd/cps"
 	"cpsd/internal/cli/textfile"
 	"cpsd/internal/sim"
 )
@@ -27,7 +28,7 @@ func (s *Store) Plan() (Plan, error) {
 		return Plan{}, fmt.Errorf("name the directory that cpssim sweep --out made: %w", err)
 	}
 	defer f.Close()
-	p := storedPlan{Plan: Plan{Base: sim.Defaults()}}
+	p := storedPlan{Plan: Plan{Base: sim.StoredDefaults()}}
 	err = json.NewDecoder(textfile.NewReader(f)).Decode(&p)
 	if err == nil || p.Version > formatVersion {
 		err = checkVersion(p.Version)
@@ -72,6 +73,8 @@ func (s *Store) KeepOldDefaults(base *sim.Settings, given func(flag string) bool
 	}{
 		{"timing", string(sim.Suited), saved.Base.Timing == sim.Suited},
 		{"keen-sense", string(sim.UngatedCards), saved.Base.KeenSense == sim.UngatedCards},
+		{"access", string(cps.AccessSlots), saved.Base.Access == cps.AccessSlots},
+		{"backoff", string(sim.LongBackoff), saved.Base.Backoff == sim.LongBackoff},
 	} {
 		if old.saved && !given(old.flag) && Set(base, old.flag, old.value) == nil {
 			kept = append(kept, "--"+old.flag+" "+old.value)
