@@ -74,6 +74,24 @@ func TestPagesForPeople(t *testing.T) {
 	}
 }
 
+func TestStatusSaysHowFramesGoAndWhy(t *testing.T) {
+	daemon := controltest.New(t)
+	for sending, want := range map[cps.Sending]string{
+		cps.SendingOpen:      "at once, since no slots are needed",
+		cps.SendingCrowded:   "in slots, since carrier sense",
+		cps.SendingFollowing: "in slots, since a vehicle",
+		cps.SendingAlways:    `access = "slots"`,
+		"":                   "sending in its slots", // an older daemon
+	} {
+		daemon.Set(func(r *controltest.Reports) { r.Status.Schedule.Sending = sending })
+		out, _ := ctl(t, 0, "status", "--socket", daemon.Socket)
+		open := sending == cps.SendingOpen
+		if contains(t, out, want); strings.Contains(out, "sending at once") != open || strings.Contains(out, "a second held") == open {
+			t.Errorf("a node whose sending is %q says:\n%s", sending, out)
+		}
+	}
+}
+
 func TestPlain80211pClaimsNoRequirement(t *testing.T) {
 	daemon := controltest.New(t)
 	daemon.Set(func(r *controltest.Reports) { r.Status.MAC = "csma" })

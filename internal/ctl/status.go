@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"cpsd/cps"
 	"cpsd/internal/cli/format"
 	"cpsd/internal/daemon/control"
 )
@@ -65,7 +66,12 @@ func (p *page) settings(s *control.Status) {
 		return
 	}
 	p.item("Requirement", "%s of frames within %.0f m", format.Percent(schedule.Target), schedule.Range)
-	p.item("Slots", "%.1f a second held, %.1f wanted; %s each, by %s", schedule.SlotsHeld, schedule.SlotsWanted, format.Duration(schedule.Slot), schedule.Election)
+	if access := format.Access(schedule); access != "" {
+		p.item("Access", "%s", access)
+	}
+	if schedule.Sending != cps.SendingOpen {
+		p.item("Slots", "%s, by %s", format.Slots(schedule), schedule.Election)
+	}
 	if schedule.Reach > 0 {
 		p.item("Region", "radius %.0f m, reaching %.0f m", schedule.Radius, schedule.Reach)
 	}

@@ -65,7 +65,7 @@ func linksPage(report *control.Links) *page {
 			p.line("%s", words)
 		}
 	}
-	note(cps.Below, "BELOW: the link misses its target now. Its radius grows to mend that.")
+	note(cps.Below, "BELOW: the link misses its target now. Its radius grows to mend that, and nodes move to slots if the load is to blame.")
 	note(cps.Unattainable, "UNATTAINABLE: no larger radius would help. Look for an obstacle, a loose antenna, noise or plain 802.11p stations, or lower the sender's range.")
 	return p
 }

@@ -53,9 +53,9 @@ func (c *waitCommand) Run(ctx context.Context, in *invocation) error {
 func (c *waitCommand) notReady(s *control.Status) error {
 	switch {
 	case s.State != control.Sending && len(s.Problems) > 0:
-		return fmt.Errorf("the node is not sending in its slots: %s", withCure(s.Problems[0].Detail, s.Problems[0].Cure))
+		return fmt.Errorf("the node is not sending with a guarantee: %s", withCure(s.Problems[0].Detail, s.Problems[0].Cure))
 	case s.State != control.Sending:
-		return errors.New("the node is not sending in its slots")
+		return errors.New("the node is not sending with a guarantee")
 	case uint(s.Schedule.Known) < c.Neighbors:
 		return fmt.Errorf(`the node knows %d of the %d vehicles: "cpsctl doctor" may say why`, s.Schedule.Known, c.Neighbors)
 	}

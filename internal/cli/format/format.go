@@ -70,6 +70,10 @@ func Count[N int | uint64](n N, noun string) string {
 
 // State says what the node does with its frames.
 func State(s *control.Status) string {
+	sending := "sending in its slots"
+	if s.Schedule.Sending == cps.SendingOpen {
+		sending = "sending at once"
+	}
 	switch {
 	case s.State == control.Fallback:
 		return "FALLBACK: sending as plain 802.11p, with no guarantee"
@@ -78,9 +82,9 @@ func State(s *control.Status) string {
 	case s.MAC == "csma":
 		return `sending as plain 802.11p (mac = "csma"), with no guarantee`
 	case s.Links.Below+s.Links.Unattainable > 0:
-		return "sending in its slots, but " + Count(s.Links.Below+s.Links.Unattainable, "link") + " BELOW TARGET"
+		return sending + ", but " + Count(s.Links.Below+s.Links.Unattainable, "link") + " BELOW TARGET"
 	}
-	return "sending in its slots"
+	return sending
 }
 
 // Channel describes the radio's settings.

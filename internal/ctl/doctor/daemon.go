@@ -98,6 +98,7 @@ func (c *checker) staleKeys() []string {
 		"radio.width": cfg.Radio.Width == s.Radio.Width, "radio.rate": cfg.Radio.Rate == s.Radio.Rate, "radio.power": cfg.Radio.Power == s.Radio.Power,
 		"schedule.slot": cfg.Schedule.Slot == s.Schedule.Slot.Duration(), "schedule.election": cfg.Schedule.Election == s.Schedule.Election,
 		"schedule.target": cfg.Schedule.Target == s.Schedule.Target, "schedule.range": cfg.Schedule.Range == s.Schedule.Range,
+		"schedule.access": cfg.Schedule.Access == s.Schedule.Access || s.Schedule.Access == "",
 	} {
 		if c.configured && !same {
 			keys = append(keys, key)

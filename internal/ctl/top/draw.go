@@ -66,6 +66,9 @@ func drawState(p pane, s *control.Status) int {
 	if len(notes) > 1 {
 		y = p.paragraph(y, warning, format.Count(len(notes)-1, "more note")+` in "cpsctl status"`)
 	}
+	if access := format.Access(&s.Schedule); access != "" {
+		y = p.paragraph(y, plain, "access: "+access)
+	}
 	var dropped uint64
 	for _, n := range s.Frames.Dropped {
 		dropped += n
@@ -95,7 +98,7 @@ func drawSlots(p pane, rows int, s *snapshot) int {
 	uses, schedule := s.slots.Uses, &s.status.Schedule
 	shown := uses[:min(len(uses), perRow*rows)]
 	y := p.wrap(p.print(0, 0, heading, "Slots  "), 0, plain,
-		fmt.Sprintf("%.1f a second held, %.1f wanted; %d of %d shown", schedule.SlotsHeld, schedule.SlotsWanted, len(shown), len(uses)))
+		fmt.Sprintf("%s; %d of %d shown", format.Slots(schedule), len(shown), len(uses)))
 	for i, use := range shown {
 		p.put(i%perRow, y+i/perRow, slotStyle(use), format.Letter(use))
 	}

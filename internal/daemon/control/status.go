@@ -114,6 +114,12 @@ type Schedule struct {
 	SlotsWanted float64      `json:"slots_wanted_hz"`
 	Radius      unit.Metres  `json:"radius_m"`
 	Reach       unit.Metres  `json:"reach_m"`
+	// Access is the setting, and Sending what holds now. Sending is empty while the
+	// core does not decide how frames go. An older daemon gives neither, nor a Part.
+	Access  cps.Access  `json:"access,omitempty"`
+	Sending cps.Sending `json:"sending,omitempty"`
+	Load    float64     `json:"load"`
+	Part    Seconds     `json:"part_s,omitempty"`
 }
 
 // Frames counts data frames since the start. Offered = Sent + Queued + all Dropped.
@@ -166,6 +172,10 @@ func (s *Status) SetCore(core cps.Status, links []cps.Link, strangers []cps.Stra
 	s.Schedule.Known, s.Schedule.Conflicts = core.Known, core.Conflicts
 	s.Schedule.SlotsHeld, s.Schedule.SlotsWanted = core.SlotsHeld, core.SlotsWanted
 	s.Schedule.Radius, s.Schedule.Reach = core.Radius, core.Reach
+	s.Schedule.Sending, s.Schedule.Load, s.Schedule.Part = core.Sending, core.Load, SecondsOf(core.Part)
+	if core.Sending == cps.SendingOpen {
+		s.Schedule.Part = 0
+	}
 	s.Beacons.Heard, s.Beacons.Interval = core.BeaconsHeard, SecondsOf(core.BeaconInterval)
 	s.Beacons.Rejected = map[cps.Rejection]uint64{}
 	for _, reason := range cps.Rejections() {

@@ -78,6 +78,13 @@ func (out scrape) protocol(s *control.Status) {
 	out.gauge("neighbors", "Vehicles in the table.", float64(s.Schedule.Known))
 	out.gauge("conflicts", "Vehicles that may not share a slot with this one.", float64(s.Schedule.Conflicts))
 	out.gauge("strangers", "Nodes heard that cannot be scheduled with.", float64(len(s.Strangers)))
+	for _, way := range []cps.Sending{cps.SendingOpen, cps.SendingCrowded, cps.SendingFollowing, cps.SendingAlways} {
+		out.gauge("sending", "1 for the way in which data goes: at once if open, and otherwise in slots.", oneIf(s.Schedule.Sending == way), label{"way", string(way)})
+	}
+	out.gauge("load_ratio", "The share of the air that is offered around the node.", s.Schedule.Load)
+	if part := s.Schedule.Part; part > 0 {
+		out.gauge("part_seconds", "The air that each claim holds: a slot, or a part of one.", float64(part))
+	}
 	out.gauge("slots_held_hertz", "Slots a second that the node holds.", s.Schedule.SlotsHeld)
 	out.gauge("slots_wanted_hertz", "Slots a second that its traffic needs.", s.Schedule.SlotsWanted)
 	out.gauge("exclusion_radius_meters", "The learnt radius for a link as long as the range.", float64(s.Schedule.Radius))

@@ -10,6 +10,7 @@ import (
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
+	"cpsd/cps"
 	"cpsd/internal/cli/format"
 	"cpsd/internal/daemon/control"
 )
@@ -25,9 +26,11 @@ const (
 
 // A Reporter writes each change of the status to the log and to systemd.
 type Reporter struct {
-	log   *slog.Logger
-	state control.State
-	line  string
+	log     *slog.Logger
+	state   control.State
+	sending cps.Sending
+	part    control.Seconds
+	line    string
 	// seen holds when each problem was last there.
 	seen map[string]time.Time
 	// watchdog is systemd's timeout, or zero. It was last fed at fedAt, after fedRounds.
@@ -91,10 +94,21 @@ func (r *Reporter) Report(s control.Status) {
 			r.log.Info("now "+string(s.State), "reason", s.Reason)
 		}
 	}
+	r.reportAccess(&s.Schedule)
 	if line := statusLine(s); line != r.line {
 		r.line = line
 		notifyStatus(line)
 	}
+}
+
+func (r *Reporter) reportAccess(s *control.Schedule) {
+	if s.Sending != r.sending && s.Sending != "" {
+		r.log.Info("frames go "+format.Access(s), "sending", s.Sending)
+	}
+	if s.Part != r.part && s.Part > 0 {
+		r.log.Debug("each claim holds " + format.Duration(s.Part))
+	}
+	r.sending, r.part = s.Sending, s.Part
 }
 
 func statusLine(s control.Status) string {
@@ -103,6 +117,11 @@ func statusLine(s control.Status) string {
 		return strings.TrimSuffix(fmt.Sprintf("%s: %s: %s", s.State, p.Detail, p.Cure), ": ")
 	}
 	line := fmt.Sprintf("%s on %s at %d MHz under %s, %s known", s.State, s.Radio.Interface, s.Radio.Frequency, s.MAC, format.Count(s.Schedule.Known, "vehicle"))
+	if s.Schedule.Sending == cps.SendingOpen {
+		line += ", at once"
+	} else if s.Schedule.Sending != "" {
+		line += ", in slots"
+	}
 	if len(s.Problems) > 0 {
 		line += "; " + s.Problems[0].Detail
 	}

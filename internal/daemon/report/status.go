@@ -65,7 +65,7 @@ func Status(cfg *config.Config, radio ocb.State, c *Counts) control.Status {
 		Clock:    control.Clock{Trusted: cfg.Clock.Trust},
 		Schedule: control.Schedule{
 			Election: cfg.Schedule.Election, Slot: control.SecondsOf(cfg.Schedule.Slot), Stretch: cfg.Testbed.Stretch,
-			Target: cfg.Schedule.Target, Range: cfg.Schedule.Range,
+			Access: cfg.Schedule.Access, Target: cfg.Schedule.Target, Range: cfg.Schedule.Range,
 		},
 		Frames: c.Frames(), Beacons: c.Beacons(),
 		Lateness: histogram(c.Gate.Lateness), QueueDelay: histogram(c.Gate.Delay),

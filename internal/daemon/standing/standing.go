@@ -137,6 +137,9 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 	default:
 		s.state = control.Silent
 	}
+	if s.state == control.Silent && f.impact&(unscheduled|mute) != 0 && f.impact&barred == 0 && f.blocking[0].Cure != "" {
+		f.blocking[0].Cure += `; to send meanwhile, as plain 802.11p, set fallback = "csma"`
+	}
 	if f.muted() && !s.found.muted() {
 		s.mutedAt = in.Now
 	}
@@ -154,6 +157,10 @@ func (s *Standing) Describe(status *control.Status) {
 	if estimate, given := s.clock.kernel.Estimate(); given {
 		status.Clock.Error = new(control.SecondsOf(estimate))
 	}
+	// The core's choice counts only while frames go by it, or wait for their first slot.
+	if status.MAC == string(config.CSMA) || s.state == control.Fallback || s.found.impact&^waiting != 0 {
+		status.Schedule.Sending, status.Schedule.Part = "", 0
+	}
 	if len(s.found.blocking) > 0 {
 		status.Reason = s.found.blocking[0].Reason
 	}
@@ -170,7 +177,7 @@ func (f *findings) checkSchedule(core *cps.Status) {
 		return
 	case len(f.blocking) > 0: // the next two follow from any other silence
 	case core.Silence == cps.Discovering:
-		f.block(discovering, string(core.Silence), "listening for neighbours before taking a slot", "")
+		f.block(discovering, string(core.Silence), "listening for neighbours before sending", "")
 	case core.Silence == cps.NoSlot:
 		f.block(waiting, string(core.Silence), "no claim on a slot has come into force yet", "")
 	}

@@ -107,3 +107,18 @@ func TestBeaconsThatMissNowAndThenAreNotReported(t *testing.T) {
 		t.Errorf("it says %s", got)
 	}
 }
+
+func TestOnlyANodeThatTheFallbackWouldHelpIsToldOfIt(t *testing.T) {
+	for why, helps := range map[cps.Silence]bool{cps.NoPosition: true, cps.ClockDisagrees: true, cps.DuplicateAddress: false, cps.Discovering: false} {
+		for _, fallback := range []config.Fallback{config.FallbackSilent, config.FallbackCSMA} {
+			s, in := new(Standing), healthy()
+			in.Core.Silence, in.Config.Fallback = why, fallback
+			s.Review(in)
+			status := control.Status{Schedule: control.Schedule{Sending: cps.SendingOpen}}
+			s.Describe(&status)
+			if told := strings.Contains(status.Problems[0].Cure, "fallback"); told != (helps && fallback == config.FallbackSilent) || status.Schedule.Sending != "" {
+				t.Errorf("%s with the fallback %s gives %+v and the sending %q", why, fallback, status.Problems, status.Schedule.Sending)
+			}
+		}
+	}
+}

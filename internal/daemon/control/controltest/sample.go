@@ -66,7 +66,7 @@ func status(now time.Time, links []cps.Link) control.Status {
 		TAP:      control.TAP{Name: "cps0", MTU: 1500},
 		Position: control.Position{Source: "gpsd", Device: "/dev/ttyACM0"},
 		Clock:    control.Clock{Error: new(control.SecondsOf(4 * µs)), RealTime: true},
-		Schedule: control.Schedule{Election: cps.Claims, Slot: control.SecondsOf(slot), Stretch: 1, Target: 0.9, Range: 150},
+		Schedule: control.Schedule{Access: cps.AccessNeeded, Election: cps.Claims, Slot: control.SecondsOf(slot), Stretch: 1, Target: 0.9, Range: 150},
 		Frames: control.Frames{
 			Offered: 1024, Sent: 1000, Queued: 1, Dropped: map[string]uint64{"expired": 3, "silent": 20, "queue_full": 0},
 			SlotsSkipped: 2, Received: 3800, Discarded: map[string]uint64{"tap_down": 0},
@@ -78,6 +78,7 @@ func status(now time.Time, links []cps.Link) control.Status {
 	s.RecentQueueDelay = new(control.NewHistogram([]time.Duration{10 * ms, 100 * ms}, []uint64{100, 0}, 450*ms, 10*ms))
 	s.SetCore(cps.Status{
 		Position: cps.Position{Lat: 48.1374, Lon: 11.5755}, FixAge: 80 * ms, Known: 5, Conflicts: 4, SlotsHeld: 10, SlotsWanted: 10,
+		Sending: cps.SendingCrowded, Load: 0.42, Part: slot / 4,
 		Radius: 310, Reach: 450, BeaconInterval: time.Second, BeaconsHeard: 2800, Rejected: map[cps.Rejection]uint64{cps.Malformed: 2},
 	}, links, nil)
 	return s
