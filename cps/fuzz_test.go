@@ -28,6 +28,15 @@ func FuzzHear(f *testing.F) {
 	}
 	add(func(g *forgery) { g.claim(30, true) })
 	add((*forgery).widen)
+	for _, additions := range []wire.Additions{
+		{Access: wire.Open, Load: 0.01}, {Access: wire.Following, Parts: 1},
+		{Access: wire.Crowded, Load: 1, Parts: 57}, {Access: wire.Always, CountLag: wire.MaxCountLag, Parts: wire.MaxParts},
+	} {
+		add(func(g *forgery) {
+			g.claim(30, false)
+			g.record.Additions, g.record.Claims[0].Rank = additions, 1
+		})
+	}
 	for _, spoil := range absurdRecords {
 		add(spoil)
 	}

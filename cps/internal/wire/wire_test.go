@@ -191,6 +191,9 @@ func FuzzBeacon(f *testing.F) {
 	for seed := range 5 {
 		f.Add(beacons.Example(seed).encode())
 	}
+	f.Add(beacons.Filter(func(b beacon) bool {
+		return slices.ContainsFunc(b.Entries, func(e entry) bool { return e.Load > 0 && e.rankBits() > 0 && len(e.Claims) > 0 })
+	}).Example(0).encode())
 	for _, b := range malformed() {
 		f.Add(b)
 	}
