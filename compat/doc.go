@@ -12,7 +12,8 @@
 //	selftest-card.json  one card of cpsctl selftest --json, with every field
 //	sweep.txt           the flags of a sweep
 //
-// The rest is what the release made of them. To add a release, copy the newest
+// The rest is what the release made of them, and core.zip, the source of its core,
+// which runs beside this one. To add a release, copy the newest
 // folder, add to those files what the release adds, check the release out, and run
 //
 //	go test ./compat -freeze NAME -from CHECKOUT
