@@ -59,11 +59,17 @@ func runChild(path string) error {
 // BenchmarkJam plays a jam to the whole daemon in real time, and reports the
 // processor time and the memory of its process. Sockets stand in for the radio
 // and the TAP device. Set CPSD_JAM_PROFILE to a file for a profile.
-func BenchmarkJam(b *testing.B) {
+func BenchmarkJam(b *testing.B) { benchmarkJam(b, paperLoad) }
+
+// BenchmarkJamOfBSMs does the same with short frames, of which the air carries many more.
+func BenchmarkJamOfBSMs(b *testing.B) { benchmarkJam(b, bsmLoad) }
+
+func benchmarkJam(b *testing.B, load jamLoad) {
+	b.Helper()
 	epoch := unit.InstantOf(time.Now())
-	tape := recordJam(b, jamVehicles, epoch, jamWarmUp+jamMeasured)
+	tape := recordJam(b, jamVehicles, load, epoch, jamWarmUp+jamMeasured)
 	for b.Loop() {
-		playJam(b, epoch, tape)
+		playJam(b, load, epoch, tape)
 	}
 }
 
@@ -71,13 +77,13 @@ func BenchmarkJam(b *testing.B) {
 // ones, which come faster than the channel could carry them.
 func BenchmarkMadeUpSenders(b *testing.B) {
 	epoch := unit.InstantOf(time.Now())
-	tape := withCrowd(b, recordJam(b, replayVehicles, epoch, jamWarmUp+jamMeasured), epoch.Add(jamWarmUp), jamMeasured)
+	tape := withCrowd(b, recordJam(b, replayVehicles, paperLoad, epoch, jamWarmUp+jamMeasured), epoch.Add(jamWarmUp), jamMeasured)
 	for b.Loop() {
-		playJam(b, epoch, tape)
+		playJam(b, paperLoad, epoch, tape)
 	}
 }
 
-func playJam(b *testing.B, epoch unit.Instant, tape []arrival) {
+func playJam(b *testing.B, load jamLoad, epoch unit.Instant, tape []arrival) {
 	b.Helper()
 	shift := unit.InstantOf(time.Now()).Sub(epoch)
 	path := filepath.Join(shortTempDir(b), "cpsd.toml")
@@ -94,13 +100,13 @@ func playJam(b *testing.B, epoch unit.Instant, tape []arrival) {
 
 	var busy time.Duration
 	var beacons, frames float64
-	offered := epoch
+	offered := 0
 	for _, f := range tape {
 		time.Sleep(time.Until(f.at.Add(shift).Time()))
 		_, _ = air.Write(f.frame)
-		if f.at.Sub(offered) > 100*time.Millisecond {
-			offered = offered.Add(100 * time.Millisecond)
-			_, _ = app.Write(geoFrame(ether.Broadcast, [6]byte{2, 0, 0, 0, 0, 1}, 1500))
+		if f.at.Sub(epoch) > time.Duration(offered+1)*100*time.Millisecond {
+			offered++
+			_, _ = app.Write(geoFrame(ether.Broadcast, [6]byte{2, 0, 0, 0, 0, 1}, load.size(offered)))
 		}
 		switch {
 		case f.at.Sub(epoch) < jamWarmUp:

@@ -14,7 +14,7 @@ import (
 	"cpsd/unit"
 )
 
-// The jam: vehicles crawl on six lanes, and each offers 1500 bytes ten times a
+// The jam: vehicles crawl on six lanes, and each offers a frame ten times a
 // second. All within radioRange receive every frame, which is the most work.
 const (
 	jamVehicles             = 440
@@ -26,6 +26,21 @@ const (
 	jamMeasured             = 20 * time.Second
 )
 
+// A jamLoad is what the vehicles of a jam offer, and how they send it.
+type jamLoad struct {
+	access cps.Access
+	// sizes are the payloads, in bytes, which a vehicle goes through in turn.
+	sizes []int
+}
+
+var (
+	// paperLoad is sent in whole slots, as by the first release.
+	paperLoad = jamLoad{sizes: []int{1500}}
+	bsmLoad   = jamLoad{cps.AccessNeeded, []int{300, 190, 190, 190, 190}}
+)
+
+func (l jamLoad) size(frame int) int { return l.sizes[frame%len(l.sizes)] }
+
 // An arrival is a frame, and when it reaches the middle of the jam.
 type arrival struct {
 	at    unit.Instant
@@ -33,10 +48,11 @@ type arrival struct {
 }
 
 // recordJam runs the jam's own cores from a time on, and returns what its middle receives.
-func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Duration) (tape []arrival) {
+func recordJam(t testing.TB, vehicles int, load jamLoad, start unit.Instant, length time.Duration) (tape []arrival) {
 	t.Helper()
 	const metresPerDegree = 111_200
 	cfg := cps.DefaultConfig()
+	cfg.Access = load.access
 	timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
 	noise := rand.New(rand.NewPCG(1, 1))
 	nodes := make([]*cps.Node, vehicles)
@@ -63,7 +79,7 @@ func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Durat
 			tape = append(tape, arrival{r.At, frame})
 		}
 	}
-	waiting := make([]bool, vehicles)
+	waiting := make([]int, vehicles) // the size of each one's unsent frame
 	period := unit.Slot(100 * time.Millisecond / cfg.Slot)
 	for slot := start.Slot(cfg.Slot); slot < start.Add(length).Slot(cfg.Slot); slot++ {
 		now := slot.Start(cfg.Slot)
@@ -73,16 +89,19 @@ func recordJam(t testing.TB, vehicles int, start unit.Instant, length time.Durat
 				east := 3.5*float64(i%jamLanes) + 3*noise.NormFloat64()
 				position := cps.Position{Lat: unit.Degrees(48 + north/metresPerDegree), Lon: unit.Degrees(11 + 1.5*east/metresPerDegree)}
 				n.Locate(cps.Fix{At: now, Position: position, Speed: jamSpeed, HasSpeed: true, HasTrack: true})
-				n.Offered(now, 1500)
-				waiting[i] = true
+				waiting[i] = load.size(int(slot/period) + i)
+				n.Offered(now, waiting[i])
 			}
 			if beacon, ok := n.Advance(slot); ok {
 				send(i, now.Add(beacon.Offset), ether.AppendBeacon(nil, address(i), beacon.Payload))
 			}
-			if waiting[i] && n.Holds() {
-				waiting[i] = false
+			if waiting[i] == 0 {
+				continue
+			}
+			if grant, ok := n.Grant(); ok || n.Open() {
 				n.Sent(1)
-				send(i, now, geoFrame(ether.Broadcast, address(i), 1500))
+				send(i, now.Add(grant.Start), geoFrame(ether.Broadcast, address(i), waiting[i]))
+				waiting[i] = 0
 			}
 		}
 	}

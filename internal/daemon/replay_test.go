@@ -58,10 +58,15 @@ func (r *fixture) wire() *fixture {
 // newReplay returns one in which the daemon has settled among its neighbours.
 func newReplay(t *testing.T) *replay {
 	t.Helper()
+	return newReplayOf(t, replayVehicles, paperLoad, 40*time.Second)
+}
+
+func newReplayOf(t *testing.T, vehicles int, load jamLoad, length time.Duration) *replay {
+	t.Helper()
 	d := newFixture(t, 1, "queue.length = 1").wire().daemon
-	p := &replay{daemon: d, now: time.Now(), frame: geoFrame(ether.Broadcast, d.core.Address, 1500)}
+	p := &replay{daemon: d, now: time.Now(), frame: geoFrame(ether.Broadcast, d.core.Address, load.size(0))}
 	d.planner.Gate = replayGate{d.gate, &p.gone}
-	p.tape = recordJam(t, replayVehicles, unit.InstantOf(p.now), 40*time.Second)
+	p.tape = recordJam(t, vehicles, load, unit.InstantOf(p.now), length)
 	for range 12 {
 		p.second()
 	}
@@ -103,7 +108,7 @@ func (p *replay) second() {
 		}
 		p.plan(p.now)
 		if round%5 == 0 {
-			p.planner.Offer(p.frame, plan.Class{}, p.now)
+			p.offer(p.frame, p.now)
 		}
 	}
 }
@@ -113,12 +118,29 @@ func TestSlotPathAllocatesNothing(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the short form is for the race detector, whose build allocates more")
 	}
-	p := newReplay(t)
-	if allocs := testing.AllocsPerRun(10, p.second); allocs != 0 {
-		t.Errorf("a second of slots allocates %g times", allocs)
-	}
-	if s := p.core.Status(); s.Known != replayVehicles || s.SlotsHeld == 0 || p.gate.Counts().Offered == 0 || p.frames.Delivered.Load() == 0 {
-		t.Errorf("the path was not taken: the core's status is %+v", s)
+	for _, c := range []struct {
+		name        string
+		vehicles    int
+		load        jamLoad
+		open, parts bool
+	}{
+		{"in slots", replayVehicles, paperLoad, false, false},
+		{"at once", replayVehicles, bsmLoad, true, false},
+		{"in parts", 44, jamLoad{cps.AccessSlots, bsmLoad.sizes}, false, true},
+	} {
+		p := newReplayOf(t, c.vehicles, c.load, 24*time.Second)
+		allocs := testing.AllocsPerRun(10, func() {
+			p.second()
+			p.planner.Offer(p.frame, plan.Class{Urgent: true}, p.now)
+		})
+		if allocs != 0 {
+			t.Errorf("%s, a second allocates %g times", c.name, allocs)
+		}
+		s := p.core.Status()
+		if s.Known != c.vehicles || p.core.Open() != c.open || (s.SlotsHeld == 0) != c.open || (s.Part < p.cfg.Schedule.Slot) != c.parts ||
+			p.gate.Counts().Offered == 0 || p.planner.Counts().Urgent == 0 || p.frames.Delivered.Load() == 0 {
+			t.Errorf("%s, the path was not taken: the core's status is %+v", c.name, s)
+		}
 	}
 }
 
