@@ -58,7 +58,9 @@ func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain 
 	}
 	best, top, seen := none, math.Inf(-1), 0
 	start, prompt := p.rng.IntN(len(all)), wPrompt*(1-p.crowding())
-	for k := 0; k < len(all) && (seen < sampleSize || len(p.lasting) < sampleAbove); k++ {
+	sample := len(p.lasting) >= sampleAbove || p.weighed >= sampleAbove*p.cal.DataSlots
+	for k := 0; k < len(all) && (seen < sampleSize || !sample); k++ {
+		p.weighed++
 		i := (start + k) % len(all)
 		wait, open := p.rhythm.open(all[i].slot)
 		if !open {

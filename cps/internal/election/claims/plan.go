@@ -41,6 +41,8 @@ type plan struct {
 	floor int
 	// maxNotice is the longest notice that a take may need.
 	maxNotice time.Duration
+	// weighed counts the candidates that the round has looked at.
+	weighed int
 }
 
 // Plan puts the node's claims in its next record, with the times at which the
@@ -52,6 +54,7 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p := &e.plan
 	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
 	p.throttle.begin(e.cal.DataSlots)
+	p.weighed = 0
 	want := election.Want(s.Need, e.cal)
 	r.Parts = e.chooseParts(s.Need, want)
 	p.of = cmp.Or(r.Parts, e.cal.Whole())

@@ -120,7 +120,8 @@ const (
 // Bounds on the work of a round.
 const (
 	// A node with sampleAbove claims or more picks each new one from sampleSize
-	// candidates, and not from all.
+	// candidates, and not from all. So does one whose round has done the work of that
+	// many choices among whole slots, which comes sooner among parts.
 	sampleAbove = 32
 	sampleSize  = 32
 	// Of the claims on one slot, maxOnSlot are counted and maxCompared are
