@@ -23,6 +23,7 @@ import (
 const (
 	childEnv   = "CPSD_JAM_CONFIG"
 	profileEnv = "CPSD_JAM_PROFILE"
+	peerEnv    = "CPSD_JAM_PEER"
 )
 
 // TestMain lets BenchmarkJam run the daemon in a process of its own, with its
@@ -58,7 +59,8 @@ func runChild(path string) error {
 
 // BenchmarkJam plays a jam to the whole daemon in real time, and reports the
 // processor time and the memory of its process. Sockets stand in for the radio
-// and the TAP device. Set CPSD_JAM_PROFILE to a file for a profile.
+// and the TAP device. Set CPSD_JAM_PROFILE to a file for a profile, and
+// CPSD_JAM_PEER to another version's daemon.test to play it the same frames.
 func BenchmarkJam(b *testing.B) { benchmarkJam(b, paperLoad) }
 
 // BenchmarkJamOfBSMs does the same with short frames, of which the air carries many more.
@@ -68,9 +70,7 @@ func benchmarkJam(b *testing.B, load jamLoad) {
 	b.Helper()
 	epoch := unit.InstantOf(time.Now())
 	tape := recordJam(b, jamVehicles, load, epoch, jamWarmUp+jamMeasured)
-	for b.Loop() {
-		playJam(b, load, epoch, tape)
-	}
+	playToEach(b, load, epoch, tape)
 }
 
 // BenchmarkMadeUpSenders does the same with a few vehicles and 100,000 made-up
@@ -78,19 +78,31 @@ func benchmarkJam(b *testing.B, load jamLoad) {
 func BenchmarkMadeUpSenders(b *testing.B) {
 	epoch := unit.InstantOf(time.Now())
 	tape := withCrowd(b, recordJam(b, replayVehicles, paperLoad, epoch, jamWarmUp+jamMeasured), epoch.Add(jamWarmUp), jamMeasured)
-	for b.Loop() {
-		playJam(b, paperLoad, epoch, tape)
+	playToEach(b, paperLoad, epoch, tape)
+}
+
+func playToEach(b *testing.B, load jamLoad, epoch unit.Instant, tape []arrival) {
+	b.Helper()
+	for _, daemon := range []struct{ name, program string }{{"ours", os.Args[0]}, {"peer", os.Getenv(peerEnv)}} {
+		if daemon.program == "" {
+			continue
+		}
+		b.Run(daemon.name, func(b *testing.B) {
+			for b.Loop() {
+				playJam(b, daemon.program, load, epoch, tape)
+			}
+		})
 	}
 }
 
-func playJam(b *testing.B, load jamLoad, epoch unit.Instant, tape []arrival) {
+func playJam(b *testing.B, program string, load jamLoad, epoch unit.Instant, tape []arrival) {
 	b.Helper()
 	shift := unit.InstantOf(time.Now()).Sub(epoch)
 	path := filepath.Join(shortTempDir(b), "cpsd.toml")
 	writeConfig(b, path, fmt.Sprintf("clock.offset = '%v'", -shift), "queue.replace = true", "log.level = 'error'")
 	radio, air := socketPair(b)
 	tap, app := socketPair(b)
-	child := exec.CommandContext(b.Context(), os.Args[0])
+	child := exec.CommandContext(b.Context(), program)
 	child.Env, child.ExtraFiles, child.Stderr = append(os.Environ(), childEnv+"="+path), []*os.File{radio, tap}, os.Stderr
 	if err := child.Start(); err != nil {
 		b.Fatal(err)
