@@ -2,61 +2,17 @@ package main
 
 import (
 	"encoding/json"
-	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"cpsd/cps"
 	"cpsd/internal/daemon/config"
-	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed"
 	"cpsd/internal/testbed/loadgen"
 	"cpsd/unit"
 )
-
-// The requirement is cpsd's default one, and the paper's.
-const (
-	target                = 0.9
-	linkRange unit.Metres = 150
-	// linkFrames is the fewest frames with which a link is scored.
-	linkFrames = 200
-)
-
-// The drive. Derived: neighbours stay in range (spacing + 2·sway < linkRange).
-// Carrier sense reaches about 235 m, so the cars on either side of a receiver
-// seldom sense each other.
-const (
-	vehicles                      = 8
-	spacing  unit.Metres          = 130
-	sway     unit.Metres          = 8 // how far each drifts from its position in the column
-	speed    unit.MetresPerSecond = 25
-)
-
-// The load of each car. Derived: together they would fill four slots in five if
-// none were used twice.
-const (
-	framesPerSecond = 40
-	frameBytes      = 1500
-)
-
-// The timetable, from when the applications start. Tuned: enough for linkFrames
-// on each link, against the time that the emulator takes.
-const (
-	warmUp   = 3 * time.Second
-	measured = 6 * time.Second
-	// drain lets the last frames through the daemons' queues. One that takes longer counts as lost.
-	drain = 500 * time.Millisecond
-)
-
-// path is that of a car in the column: each speeds up and falls back in a rhythm of its own.
-func path(car int) testbed.Path {
-	steady := testbed.Drive(unit.Metres(car)*spacing, 0, speed)
-	return func(d time.Duration) world.Point {
-		p := steady(d)
-		p.X += sway * unit.Metres(math.Sin(d.Seconds()/4+2.4*float64(car)))
-		return p
-	}
-}
 
 // A car is a node with its application.
 type car struct {
@@ -85,46 +41,71 @@ func newColumn(r testbed.Reporter, stretch int) column {
 	return c
 }
 
-// start takes the cars back to the start of the road, with new daemons and applications.
-func (c column) start(mac config.MAC) (cars []*car) {
+// A watcher is told how each second of a leg went.
+type watcher func(l leg, elapsed time.Duration, lastSecond result)
+
+// drive takes the cars back to the start of the road, and runs both legs with new daemons under one MAC.
+func (c column) drive(mac config.MAC, watch watcher) (whenQuiet, whenCrowded result) {
 	c.bed.Rewind()
 	for _, n := range c.nodes {
-		n.Configure(testbed.Settings{"mac": mac})
+		n.Configure(testbed.Settings{"mac": mac, "schedule.access": nil})
 		n.StartDaemon()
 	}
 	for _, n := range c.nodes {
 		n.AwaitTAP()
 	}
+	c.bed.AwaitSending(c.nodes...)
+	whenQuiet, whenCrowded = c.run(quiet, watch), c.run(crowded, watch)
 	for _, n := range c.nodes {
-		cars = append(cars, &car{node: n, carLog: carLog{address: n.IP.Addr(), position: n.Position}, talk: n.Spawn("talk",
-			"-address", n.IP.String(), "-bytes", strconv.Itoa(frameBytes),
-			"-period", c.bed.Stretched(time.Second/framesPerSecond).String(),
-			"-report", c.bed.Stretched(drain/2).String())})
+		n.Daemon.Stop()
 	}
-	return cars
+	return whenQuiet, whenCrowded
 }
 
-// drive runs the column under one MAC, and calls progress after each second.
-func (c column) drive(mac config.MAC, progress func(elapsed time.Duration, lastSecond result)) result {
-	cars := c.start(mac)
+// run gives each car an application for one leg, and scores it.
+func (c column) run(l leg, watch watcher) result {
+	var cars []*car
+	for _, n := range c.nodes {
+		cars = append(cars, &car{node: n, carLog: carLog{address: n.IP.Addr(), position: n.Position}, talk: n.Spawn("talk",
+			"-address", n.IP.String(), "-bytes", strconv.Itoa(l.frameBytes),
+			"-period", c.bed.Stretched(time.Second/time.Duration(l.framesPerSecond)).String(),
+			"-report", c.bed.Stretched(drain/2).String())})
+	}
+	// Until all have reported, one may not be listening yet.
+	c.bed.Await(time.Minute, "the applications to start", func() bool {
+		return !slices.ContainsFunc(cars, func(c *car) bool { return c.talk.Log() == "" })
+	})
 	start := unit.InstantOf(time.Now())
 	at := func(d time.Duration) unit.Instant { return start.Add(c.bed.Stretched(d)) }
 	logs := make([]carLog, vehicles)
-	for elapsed := time.Second; elapsed <= warmUp+measured; elapsed += time.Second {
+	score := func(from, to time.Duration, linkFrames int) result {
+		r := window{at(from), at(to), c.stretch, linkFrames}.score(logs)
+		r.InSlots = c.inSlots()
+		return r
+	}
+	for elapsed := time.Second; elapsed <= l.warmUp+l.measured; elapsed += time.Second {
 		time.Sleep(time.Until(at(elapsed + drain).Time()))
 		for i, car := range cars {
 			car.catchUp(c.r)
 			logs[i] = car.carLog
 		}
-		progress(elapsed, window{at(elapsed - time.Second), at(elapsed), c.stretch, 1}.score(logs))
+		watch(l, elapsed, score(elapsed-time.Second, elapsed, 1))
 	}
+	r := score(l.warmUp, l.warmUp+l.measured, l.linkFrames)
 	for _, car := range cars {
 		car.talk.Kill()
 	}
-	for _, car := range cars {
-		car.node.Daemon.Stop()
+	return r
+}
+
+// inSlots counts the cars whose daemons say that they send in slots.
+func (c column) inSlots() (cars int) {
+	for _, n := range c.nodes {
+		if sending := n.Status().Schedule.Sending; sending != "" && sending != cps.SendingOpen {
+			cars++
+		}
 	}
-	return window{at(warmUp), at(warmUp + measured), c.stretch, linkFrames}.score(logs)
+	return cars
 }
 
 // catchUp takes in what the car's application has reported since the last call.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"cpsd/internal/phy/world"
@@ -28,7 +29,11 @@ type result struct {
 	Delivered float64 `json:"delivered_hz"`
 	// WorstGap is the longest that any link went without a frame.
 	WorstGap float64 `json:"worst_gap_ms"`
-	Stretch  int     `json:"stretch"`
+	// Delay is the median time from one application to the other.
+	Delay float64 `json:"delay_p50_ms"`
+	// InSlots counts the cars that sent in slots at the end.
+	InSlots int `json:"in_slots"`
+	Stretch int `json:"stretch"`
 }
 
 // A window selects frames by when their application made them.
@@ -43,6 +48,7 @@ type window struct {
 type link struct {
 	offered, received int
 	gap               time.Duration
+	delays            []time.Duration
 }
 
 func (w window) score(logs []carLog) result {
@@ -58,7 +64,7 @@ func (w window) score(logs []carLog) result {
 			if float64(l.received) >= target*float64(l.offered) {
 				r.LinksMet++
 			}
-			total = link{total.offered + l.offered, total.received + l.received, max(total.gap, l.gap)}
+			total = link{total.offered + l.offered, total.received + l.received, max(total.gap, l.gap), append(total.delays, l.delays...)}
 		}
 	}
 	if r.Links > 0 {
@@ -66,6 +72,9 @@ func (w window) score(logs []carLog) result {
 		r.LinksOK = float64(r.LinksMet) / float64(r.Links)
 		r.Delivered = float64(total.received*w.stretch) / float64(r.Links) / w.to.Sub(w.from).Seconds()
 		r.WorstGap = 1000 * total.gap.Seconds() / float64(w.stretch)
+	}
+	if slices.Sort(total.delays); total.received > 0 {
+		r.Delay = 1000 * total.delays[total.received/2].Seconds() / float64(w.stretch)
 	}
 	return r
 }
@@ -91,6 +100,7 @@ func (w window) link(from, to carLog) link {
 		l.gap = max(l.gap, made.Sub(last))
 		if at, ok := arrived[number]; ok {
 			l.received++
+			l.delays = append(l.delays, at.Sub(made))
 			l.gap, last = max(l.gap, at.Sub(last)), at
 		}
 	}

@@ -15,6 +15,7 @@ import (
 
 func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 	const start, period = unit.Instant(time.Hour), 20 * time.Millisecond
+	const linkFrames, delay = 200, 4 * time.Millisecond
 	var cars []carLog
 	for i, east := range []unit.Metres{0, 100, -140, 400} {
 		cars = append(cars, carLog{
@@ -24,7 +25,7 @@ func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 	}
 	for n := range 250 { // the last 50 are after the window
 		at := start.Add(time.Duration(n) * period)
-		received := loadgen.Reception{From: cars[0].address, Number: n, At: at}
+		received := loadgen.Reception{From: cars[0].address, Number: n, At: at.Add(delay)}
 		cars[0].log.Sent = append(cars[0].log.Sent, at)
 		cars[1].log.Received = append(cars[1].log.Received, received, received) // a copy counts once
 		cars[3].log.Received = append(cars[3].log.Received, received)           // out of range
@@ -36,7 +37,7 @@ func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 		}
 	}
 	got := window{from: start, to: start.Add(200 * period), stretch: 2, minFrames: linkFrames}.score(cars)
-	want := result{PDR: 0.9, LinksOK: 0.5, Links: 2, LinksMet: 1, Delivered: 90, WorstGap: 410, Stretch: 2}
+	want := result{PDR: 0.9, LinksOK: 0.5, Links: 2, LinksMet: 1, Delivered: 90, WorstGap: 410, Delay: 2, Stretch: 2}
 	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 0)); diff != "" {
 		t.Error(diff)
 	}
@@ -44,7 +45,7 @@ func TestScoreCountsLinksInRangeWithEnoughFrames(t *testing.T) {
 
 func TestNeighborsInTheColumnStayInRange(t *testing.T) {
 	for car := range vehicles - 1 {
-		for d := time.Duration(0); d < warmUp+measured; d += 100 * time.Millisecond {
+		for d := time.Duration(0); d < time.Minute; d += 100 * time.Millisecond {
 			if gap := path(car)(d).Distance(path(car + 1)(d)); gap > linkRange {
 				t.Fatalf("car %d is %.0f m behind the next at %v", car, gap, d)
 			}
