@@ -6,6 +6,7 @@ package testbed_test
 
 import (
 	"bytes"
+	"slices"
 	"testing"
 	"time"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/mdlayher/packet"
 	"golang.org/x/sys/unix"
 
+	"cpsd/cps"
+	"cpsd/internal/daemon/plan"
 	"cpsd/internal/testbed"
 )
 
@@ -28,9 +31,7 @@ func setPriority(t *testing.T, conn *packet.Conn, priority int) {
 }
 
 func TestUrgentFramesGoThreeTimesAndArriveOnce(t *testing.T) {
-	bed := testbed.New(t, testbed.Options{})
-	nodes := bed.Start(testbed.Spec{Path: testbed.At(0), Fixed: true}, testbed.Spec{Path: testbed.At(30), Fixed: true})
-	a, b := nodes[0], nodes[1]
+	bed, a, b := pair(t, byDefault)
 	bed.AwaitSending(a, b)
 	// As a firewall's reload does.
 	a.Do(func() error { nft := &nftables.Conn{}; nft.FlushRuleset(); return nft.Flush() })
@@ -70,5 +71,49 @@ func TestUrgentFramesGoThreeTimesAndArriveOnce(t *testing.T) {
 		if arrived != 2 || urgent != c.urgent || repeats != 2*c.urgent || (discarded > 0) != (c.urgent > 0) {
 			t.Errorf("%s, sent twice: %d arrived, %d were urgent, with %d repeats of which %d were discarded", c.name, arrived, urgent, repeats, discarded)
 		}
+	}
+}
+
+func TestMarkingEverythingUrgentIsNoWayRoundTheSlots(t *testing.T) {
+	bed := testbed.New(t, testbed.Options{})
+	nodes := bed.Start(testbed.Spec{Path: testbed.At(0), Fixed: true, Settings: byDefault}, testbed.Spec{Path: testbed.At(30), Fixed: true})
+	a, b := nodes[0], nodes[1]
+	bed.Await(10*time.Second, "the first to follow its neighbour into slots", func() bool {
+		s := a.Status().Schedule
+		return s.Sending == cps.SendingFollowing && s.SlotsHeld > 0
+	})
+	from, to := a.Raw(testbed.TAP, geoNetworking), b.Raw(testbed.TAP, geoNetworking)
+	setPriority(t, from, 6)
+	const offers = 90
+	before, air, start := a.Status().Frames, bed.Record(), time.Now()
+	for i := range offers {
+		if err := write(from, geoFrame(a, everyone, 200+i)); err != nil {
+			t.Fatal(err)
+		}
+		bed.Sleep(33 * time.Millisecond)
+	}
+	limit := plan.UrgentBurst + int(2*time.Since(start).Seconds())
+	bed.Sleep(time.Second)
+
+	// A slot's frames are all handed over at its start. Most of those that skip the slots are not.
+	const repeatType, atStart = 0x88b6, 300 * time.Microsecond
+	var repeats, midSlot int
+	for _, f := range data(air.Stop()) {
+		if f.EtherType() == repeatType {
+			repeats++
+		}
+		if f.Handed.Sub(f.Handed.Slot(slot).Start(slot)) > atStart {
+			midSlot++
+		}
+	}
+	after, arrived := a.Status().Frames, waiting(t, to)
+	urgent, over := int(after.Urgent-before.Urgent), int(after.UrgentOverLimit-before.UrgentOverLimit)
+	t.Logf("of %d frames %d were urgent, with %d repeats; %d copies went within a slot, and %d frames arrived", offers, urgent, repeats, midSlot, len(arrived))
+	if urgent < limit-1 || urgent > limit || urgent+over != offers || repeats != 2*urgent || midSlot < urgent || midSlot > 3*urgent {
+		t.Errorf("the limit is %d frames, of three copies each; %d were over it", limit, over)
+	}
+	slices.SortFunc(arrived, func(x, y []byte) int { return len(x) - len(y) })
+	if all := len(arrived); all != offers || len(slices.CompactFunc(arrived, bytes.Equal)) != all {
+		t.Error("each frame should arrive once")
 	}
 }

@@ -60,6 +60,7 @@ func TestInARealTerminal(t *testing.T) {
 	const red, green, yellow = `\x1b\[31m`, `\x1b\[32m`, `\x1b\[33m`
 	see(red+`.*2 links BELOW TARGET`, green+`.*#`, `N up`, `@`, red+`.*!`, `q quits`,
 		green+`.*02:00:00:00:01:00 +40 m +99.5% +met`, yellow+`.*too few frames to know`, red+`(?s:.)*02:00:00:00:03:00.* BELOW`)
+	see(`access: in slots, since`, `625 µs of 2.5 ms each`)
 
 	daemon.Set(func(r *controltest.Reports) {
 		r.Status.State, r.Status.Problems = control.Silent, []control.Problem{{Detail: "no fix from \x1b]2;owned\a", Cure: "look up"}}
