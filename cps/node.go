@@ -47,6 +47,8 @@ type Node struct {
 	// knownUntil is when the neighbours will forget the node, unless it sends
 	// another beacon. knownBefore is the same, were its last beacon unsent.
 	knownUntil, knownBefore unit.Instant
+	// slotted is Status.SlottedBeacons.
+	slotted uint64
 
 	cal       calendar.Calendar
 	election  election.Election

@@ -62,6 +62,9 @@ func (n *Node) Hear(r Reception, payload []byte) error {
 		rejection = n.takeBeacon(r, &header, &sections)
 	}
 	if rejection != "" {
+		if n.admission.MayUseSlots(payload, reject.Reason(rejection)) {
+			n.slotted++
+		}
 		n.rejected[rejection]++
 		return rejection
 	}
@@ -91,6 +94,9 @@ func (n *Node) takeBeacon(r Reception, header *wire.Header, sections *wire.Secti
 		return rejection
 	}
 	sender.HeardAt, sender.Signal = header.At, r.Signal
+	if sender.Access != wire.Open {
+		n.slotted++
+	}
 	if !source.Misplaced {
 		n.radius.TakeSignal(source.Distance, r.Signal)
 		n.radius.TakeFeedback(sender, sections, n.cfg.Address)

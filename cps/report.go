@@ -68,6 +68,9 @@ type Status struct {
 	// records and fixes dropped, by reason.
 	BeaconsHeard uint64
 	Rejected     map[Rejection]uint64
+	// SlottedBeacons counts those from vehicles that may be sending in slots. It
+	// goes on while the node lacks a position or a good clock.
+	SlottedBeacons uint64
 }
 
 // A Rejection is the reason why input was dropped. It is the error of Node.Hear.

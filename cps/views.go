@@ -32,7 +32,7 @@ func (n *Node) Status() Status {
 		Radius: n.radius.Radius(), Reach: self.Region.Reach,
 		Receivers: receivers, Signalled: min(receivers, len(self.Region.Discs)+1),
 		ClockDissenters: clock.Dissenters, ClockOffset: clock.Offset, AddressShared: n.admission.HasTwin(now),
-		BeaconInterval: n.schedule.Interval(), BeaconsHeard: n.heard, Rejected: maps.Clone(n.rejected),
+		BeaconInterval: n.schedule.Interval(), BeaconsHeard: n.heard, SlottedBeacons: n.slotted, Rejected: maps.Clone(n.rejected),
 	}
 	from, to := n.cal.Times(n.cal.PartAt(1, 0, self.Parts))
 	s.Sending, s.Load, s.Part = sendings[n.access.Access()], n.access.Load(), to-from

@@ -17,4 +17,5 @@ const (
 	OwnAddress      Reason = "own_address"
 	Absurd          Reason = "absurd"
 	TableFull       Reason = "table_full"
+	Unplaced        Reason = "unplaced"
 )

@@ -38,6 +38,7 @@ type Fallback string
 // The fallbacks.
 const (
 	FallbackSilent Fallback = "silent"
+	FallbackAuto   Fallback = "auto" // csma while no neighbour uses slots, and otherwise urgent frames only
 	FallbackCSMA   Fallback = "csma"
 )
 

@@ -30,7 +30,7 @@ func (c *Config) settings() []setting {
 		{"version", onReload, integer(&c.Version, 1, 1<<30, "")},
 		{"interface", onRestart, text(&c.Interface, interfaceName)},
 		{"frequency", onRestart, frequency(&c.Frequency, minFrequency)},
-		{"fallback", onReload, choice(&c.Fallback, FallbackSilent, FallbackCSMA)},
+		{"fallback", onReload, choice(&c.Fallback, FallbackSilent, FallbackAuto, FallbackCSMA)},
 		{"mac", onRestart, choice(&c.MAC, CPS, CSMA)},
 
 		{"schedule.target", onReload, number(&c.Schedule.Target, cps.MinTarget, cps.MaxTarget, ratio)},

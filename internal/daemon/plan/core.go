@@ -50,6 +50,7 @@ func (c *Core) Status() cps.Status {
 		s.Silence = cps.Discovering // it gets the fixed position with its next slot
 	}
 	s.BeaconsHeard += c.before.BeaconsHeard
+	s.SlottedBeacons += c.before.SlottedBeacons
 	if s.Rejected == nil {
 		s.Rejected = map[cps.Rejection]uint64{}
 	}

@@ -46,7 +46,7 @@ func (p *Planner) Offer(frame []byte, class Class, now time.Time) {
 	switch f, err := p.encode(radio, frame); {
 	case err != nil:
 		p.counts.RadioDown++
-	case p.orders.Discard:
+	case p.orders.Discard && (!atOnce || !p.orders.UrgentPasses):
 		p.counts.Discarded++
 	default:
 		f.Broadcast = p.countsOnLinks(frame)

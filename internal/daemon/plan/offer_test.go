@@ -59,4 +59,7 @@ func TestUrgentFramesObeyTheOrders(t *testing.T) {
 			t.Errorf("under %+v, %d frames went outside slots", orders, len(writes))
 		}
 	}
+	if s, writes := flood(t, Orders{Mute: true, Discard: true, UrgentPasses: true}, time.Second); len(writes) != 3*(UrgentBurst+1) {
+		t.Errorf("where they pass, %d frames went; the counts are %+v", len(writes), s.planner.Counts())
+	}
 }

@@ -89,10 +89,12 @@ type Orders struct {
 	Open    bool // send data at once, as plain 802.11p
 	// UrgentWaits has an urgent frame only go first, once, when other data could go.
 	UrgentWaits bool
+	// UrgentPasses exempts urgent frames from Mute and Discard.
+	UrgentPasses bool
 }
 
 func (p *Planner) urgentWaits() bool {
-	return p.orders.UrgentWaits || p.orders.Mute || p.Core.alwaysSlots
+	return p.orders.UrgentWaits || p.orders.Mute && !p.orders.UrgentPasses || p.Core.alwaysSlots
 }
 
 // Apply puts orders into force, for what is already planned and queued too.
@@ -100,7 +102,7 @@ func (p *Planner) Apply(o Orders) {
 	if o.Mute && !p.orders.Mute {
 		p.Gate.Revoke()
 	}
-	if o.Discard {
+	if o.Discard && (!p.orders.Discard || !o.UrgentPasses) {
 		p.Gate.Flush()
 	}
 	p.orders = o

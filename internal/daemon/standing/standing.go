@@ -84,6 +84,7 @@ type Standing struct {
 	notes  notes
 	clock  clockWatch
 	losses lossWatch
+	slots  slotWatch
 	// badFixes is the core's count at the last review.
 	badFixes uint64
 }
@@ -125,9 +126,10 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 	}
 	s.noteLosses(in)
 	s.clock.leapAhead = in.Kernel.LeapAhead
+	s.slots.observe(in, s.radios != [2]*ocb.Problem{})
 
 	// A node that has fallen back stays so until it has a slot, or its messages would pause.
-	fallback := in.Config.Fallback == config.FallbackCSMA && f.impact&barred == 0 &&
+	fallback := s.slots.allowsFallback(in) && f.impact&barred == 0 &&
 		(f.impact&(discovering|unscheduled|mute) != 0 || s.state == control.Fallback)
 	switch {
 	case len(f.blocking) == 0:
@@ -138,7 +140,7 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 		s.state = control.Silent
 	}
 	if s.state == control.Silent && f.impact&(unscheduled|mute) != 0 && f.impact&barred == 0 && f.blocking[0].Cure != "" {
-		f.blocking[0].Cure += `; to send meanwhile, as plain 802.11p, set fallback = "csma"`
+		f.blocking[0].Cure += fallbackHint[in.Config.Fallback]
 	}
 	if f.muted() && !s.found.muted() {
 		s.mutedAt = in.Now
@@ -148,6 +150,8 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 		Mute:    f.muted() || !in.scheduled(),
 		Discard: s.state == control.Silent && f.impact&(unscheduled|mute|barred) != 0,
 		Open:    s.state == control.Fallback || !in.scheduled(),
+		// Urgent frames keep to no slot anyway, so they need no position and no clock.
+		UrgentPasses: in.Config.Fallback == config.FallbackAuto && in.scheduled() && f.impact&barred == 0,
 	}
 }
 

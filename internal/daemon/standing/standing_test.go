@@ -122,3 +122,28 @@ func TestOnlyANodeThatTheFallbackWouldHelpIsToldOfIt(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAutomaticFallbackSendsOnlyWhereNobodyUsesSlots(t *testing.T) {
+	s, in := new(Standing), healthy()
+	in.Config.Fallback, in.Core.Silence = config.FallbackAuto, cps.NoPosition
+	open, urgentOnly := plan.Orders{Open: true, UrgentPasses: true}, plan.Orders{Discard: true, UrgentPasses: true}
+	after := func(d time.Duration, when string, want plan.Orders) {
+		t.Helper()
+		in.Now = in.Now.Add(d)
+		if got := s.Review(in); got != want {
+			t.Errorf("%s the orders are %+v, want %+v", when, got, want)
+		}
+	}
+	after(0, "before it has listened", urgentOnly)
+	after(listenTime, "after it has", open)
+	in.Core.SlottedBeacons++
+	after(time.Second, "on a slotted beacon", urgentOnly)
+	after(slotsLinger-1, "soon after it", urgentOnly)
+	after(1, "long after it", open)
+	s.SetRadio(in.Now, 1, "wlan1", &ocb.Problem{Cause: ocb.Blocked})
+	after(time.Minute, "with no radio for beacons", plan.Orders{Mute: true, Discard: true, UrgentPasses: true})
+	s.SetRadio(in.Now, 1, "wlan1", nil)
+	after(1, "when that is just back", urgentOnly)
+	in.Core.Silence = cps.DuplicateAddress
+	after(time.Minute, "with a shared address", plan.Orders{Discard: true})
+}

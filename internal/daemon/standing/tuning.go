@@ -13,6 +13,12 @@ const (
 	// maxMute, in slot time, is how long a node can be mute and keep what it knows. Tuned:
 	// shorter loses the links to a brief fault, longer sends on claims that neighbours have forgotten.
 	maxMute = 2 * time.Second
+	// slotsLinger, in slot time, is how long after its last beacon a neighbour counts as using slots.
+	// Tuned: longer rides out more lost beacons, and keeps a node without a position silent for longer.
+	slotsLinger = 3 * time.Second
+	// listenTime, in slot time, is how long a node must have been able to receive before it trusts that
+	// no neighbour uses slots. Derived: two of the longest intervals between a small group's beacons.
+	listenTime = 500 * time.Millisecond
 	// stepGrace, in slot time, is how long after a step of the clock a rejected fix
 	// is blamed on the step: twice the longest step that the planner waits out.
 	stepGrace = 2 * plan.MaxStepBack
