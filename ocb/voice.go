@@ -2,7 +2,9 @@ package ocb
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 
 	"cpsd/ocb/internal/dot11"
 )
@@ -25,8 +27,28 @@ func (r *Radio) EncodeVoice(buf, frame []byte) (wire []byte, socket int, err err
 	return r.out.injector.AppendVoice(buf[:0], frame), r.out.monitor.fd, nil
 }
 
+// ErrNoVoice is the error of EncodeVoiceTrial on a radio that cannot give the short backoff.
+var ErrNoVoice = errors.New("the radio cannot send in the voice class")
+
+// EncodeVoiceTrial is like EncodeVoice, and needs no Config.ShortBackoff. Without
+// that, the frame goes under another source address than the card's.
+func (r *Radio) EncodeVoiceTrial(buf, frame []byte) (wire []byte, socket int, err error) {
+	if r.cfg.ShortBackoff {
+		return r.EncodeVoice(buf, frame)
+	}
+	if err := r.out.admit(frame, MaxPayload-dot11.QoSBytes); err != nil {
+		return nil, -1, err
+	}
+	state := r.state.Load()
+	if state.Path != PathOCB || state.Wrapped != "" {
+		return nil, -1, ErrNoVoice
+	}
+	spare := spareAddress(state.Address)
+	return r.out.injector.AppendVoice(buf[:0], slices.Concat(frame[:6], spare[:], frame[12:])), r.out.monitor.fd, nil
+}
+
 // spareAddress returns the address that the OCB interface has while the card's own is
-// on voice frames. It is a locally administered one, and never on the air.
+// on voice frames. It is a locally administered one, and on the air only in a trial.
 func spareAddress(own [6]byte) [6]byte {
 	const local, other = 0x02, 0x80
 	own[0] = (own[0] | local) ^ other

@@ -9,7 +9,7 @@ import (
 // etherType is the second of IEEE 802's for local experiments. Beacons have the first.
 const etherType = 0x88B6
 
-// A phase is a part of the test, in the order in which they come.
+// A phase is a part of the test, in the order in which they come, but that finishing is last.
 type phase uint8
 
 const (
@@ -17,6 +17,7 @@ const (
 	broadcasting
 	unicasting
 	finishing
+	pairing
 )
 
 // A probe is one test frame. Its layout may change, since it is never stored and
@@ -30,11 +31,19 @@ type probe struct {
 	Start unit.Instant
 	// Broadcasts and Unicasts count what its sender had written to the card before it.
 	Broadcasts, Unicasts uint32
+	// Voice says that it is in the voice class. From may then be another address than Card's.
+	Voice bool
+	Card  [6]byte
+	// ShortBackoff is its sender's radio.short_backoff.
+	ShortBackoff bool
 }
 
 var magic = [4]byte{'c', 'p', 's', '1'}
 
 const ethernetHeader = 14
+
+// probeBytes is the least payload of a probe.
+var probeBytes = binary.Size(probe{}) - ethernetHeader
 
 // encode returns an Ethernet frame with at least that much payload.
 func (p probe) encode(payload int) []byte {
@@ -45,5 +54,5 @@ func (p probe) encode(payload int) []byte {
 
 func decode(frame []byte) (p probe, ok bool) {
 	_, err := binary.Decode(frame, binary.BigEndian, &p)
-	return p, err == nil && p.Type == etherType && p.Magic == magic && p.Phase <= finishing
+	return p, err == nil && p.Type == etherType && p.Magic == magic && p.Phase <= pairing
 }

@@ -25,7 +25,9 @@ type receiver struct {
 	// peerAddress is that card's. Unless it is set beforehand, it is the first heard.
 	peerAddress [6]byte
 	last        probe
+	lastSample  sample
 	lastAt      time.Time
+	backoff     Backoff
 	samples     [finishing][]sample
 }
 
@@ -35,13 +37,19 @@ func (rx *receiver) add(p probe, s sample) {
 	if rx.lastAt.IsZero() && p.Phase == finishing { // the end of an earlier test
 		return
 	}
+	if p.Voice {
+		p.From = p.Card
+	}
 	if rx.peerAddress == [6]byte{} {
 		rx.peerAddress = p.From
 	}
 	if p.From != rx.peerAddress {
 		return
 	}
-	rx.last, rx.lastAt = p, time.Now()
+	if p.Phase == pairing {
+		rx.addPaired(p, s)
+	}
+	rx.last, rx.lastSample, rx.lastAt = p, s, time.Now()
 	if p.Phase < finishing && len(rx.samples[p.Phase]) < maxSamples {
 		rx.samples[p.Phase] = append(rx.samples[p.Phase], s)
 	}
@@ -57,6 +65,9 @@ func (rx *receiver) peer() (address [6]byte, heard bool) {
 func (rx *receiver) expectsMore(timeout time.Duration) bool {
 	rx.mu.Lock()
 	defer rx.mu.Unlock()
+	if rx.last.Phase == pairing {
+		return time.Since(rx.lastAt) < timeout && len(rx.backoff.bestEffortGaps)+len(rx.backoff.voiceGaps) < 2*pairsEach
+	}
 	testing := rx.last.Phase == broadcasting || rx.last.Phase == unicasting
 	return testing && time.Since(rx.lastAt) < timeout && len(rx.samples[rx.last.Phase]) < maxSamples
 }
@@ -67,6 +78,7 @@ func (rx *receiver) report(r *Result) {
 	r.Peer, r.unheard = net.HardwareAddr(rx.peerAddress[:]).String(), rx.last.Phase == searching
 	r.Broadcast = deliveryOf(rx.samples[broadcasting], rx.last.Broadcasts)
 	r.Unicast = deliveryOf(rx.samples[unicasting], rx.last.Unicasts)
+	r.Backoff = Backoff{inUse: rx.last.ShortBackoff, bestEffortGaps: slices.Clone(rx.backoff.bestEffortGaps), voiceGaps: slices.Clone(rx.backoff.voiceGaps)}
 	r.samples = slices.Concat(rx.samples[broadcasting], rx.samples[unicasting])
 }
 

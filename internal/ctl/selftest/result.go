@@ -24,6 +24,7 @@ type Result struct {
 	// Signal is the median, or zero if the driver does not report it.
 	Signal  unit.DBm `json:"signal_dbm"`
 	Arrival Arrival  `json:"arrival"`
+	Backoff Backoff  `json:"backoff"`
 
 	Checks []doctor.Finding `json:"checks"`
 
@@ -77,6 +78,7 @@ func (r *Result) grade(timing tdma.Timing, target float64) {
 	r.gradeDelivery("unicast", r.Unicast, timing.Rate, target)
 	if len(r.samples) > 0 {
 		r.gradeTiming(timing)
+		r.gradeBackoff(timing)
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package selftest owns the trial of two real cards: each sends frames through
-// the daemon's gate, and judges the other's delivery, rate and timing. It needs
+// the daemon's gate, and judges the other's delivery, rate, timing and backoff. It needs
 // no daemon, position or neighbour table.
 package selftest
 

@@ -42,8 +42,8 @@ func TestGoodCardsPassAndTheCountsAreTheMediums(t *testing.T) {
 	first := start(a)
 	bed.Sleep(2 * time.Second)
 	second := start(b, "--json")
-	finish(t, first, 0, "broadcasts came at 6 Mb/s, as set", "unicasts came at 6 Mb/s, as set", "within their 2500 µs slots")
-	finish(t, second, 0, `"ok":true`)
+	finish(t, first, 0, "broadcasts came at 6 Mb/s, as set", "unicasts came at 6 Mb/s, as set", "within their 2500 µs slots", "has no voice class")
+	finish(t, second, 0, `"ok":true`, "it works, so set radio.short_backoff = true")
 
 	var said struct{ Cards []selftest.Result }
 	if err := json.Unmarshal([]byte(second.Log()), &said); err != nil {
@@ -76,7 +76,7 @@ func TestWrongRateAndWrongClockAreFound(t *testing.T) {
 
 func TestTwoCardsInOneMachineAndNoneAtAll(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
-	n := bed.Add(testbed.Spec{Path: testbed.At(0), Fixed: true, SecondRadio: true})
-	finish(t, start(n, testbed.Radio, testbed.ControlRadio), 0, "wlan0 got", "wlan1 got")
+	n := bed.Add(testbed.Spec{Path: testbed.At(0), Fixed: true, SecondRadio: true, Settings: testbed.Settings{"radio.short_backoff": true}})
+	finish(t, start(n, testbed.Radio, testbed.ControlRadio), 0, "wlan0 got", "wlan1 got", "it works, as radio.short_backoff there needs")
 	finish(t, start(n, "--wait", "1s"), 1, "heard no other card")
 }

@@ -43,7 +43,7 @@ func newStation(name string, radio *ocb.Radio, o Options) *station {
 		timing: c.Timing(),
 	}
 	s.gate = tdma.NewGate(tdma.GateConfig{Access: s.clock.Real(s.timing.Access()), Guard: s.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: 1}})
-	s.next.From = s.address
+	s.next.From, s.next.Card, s.next.ShortBackoff = s.address, s.address, c.Radio.ShortBackoff
 	return s
 }
 
@@ -78,6 +78,9 @@ func (s *station) run(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	r := Result{Interface: s.name, Sent: int(s.next.Broadcasts + s.next.Unicasts), Skipped: int(s.gate.Counts().BeaconsMissed - missed)}
+	if err := s.sendPairs(ctx); err != nil {
+		return Result{}, err
+	}
 	s.next.Phase, s.next.To = finishing, broadcast
 	// Keep sending our totals until the other card, which may send for longer, finishes or stops.
 	for start := time.Now(); time.Since(start) < finishTime || s.receiver.expectsMore(finishTime); {
@@ -127,20 +130,36 @@ func (s *station) burst(ctx context.Context, p phase, to [6]byte, count *uint32)
 	return nil
 }
 
-// send has the gate send a probe that fills our next slot, and waits for that slot.
+// plan gives the gate the next probe: once if it fills the slot, and twice if it is a pair's.
+func (s *station) plan(window tdma.Window) error {
+	frames, payload, encode := 1, s.timing.MTU(), s.radio.Encode
+	if s.next.Phase == pairing {
+		frames, payload = 2, pairPayload(s.timing)
+	}
+	if s.next.Voice {
+		encode = s.radio.EncodeVoiceTrial
+	}
+	for range frames {
+		wire, socket, err := encode(nil, s.next.encode(payload))
+		if err != nil {
+			return err
+		}
+		s.gate.Plan(tdma.Frame{Socket: socket, Bytes: wire, Airtime: s.clock.Real(s.timing.Airtime(payload))}, window)
+	}
+	s.gate.Commit()
+	return nil
+}
+
+// send has the gate send a probe or a pair in our next slot, and waits for that slot.
 func (s *station) send(ctx context.Context) error {
 	length := s.timing.Slot
 	earliest := s.clock.At(unit.InstantOf(time.Now().Add(planAhead))).Slot(length) + 1
 	slot := earliest + (s.ownSlot-earliest%roundSlots+roundSlots)%roundSlots
 	s.next.Start = slot.Start(length)
-	frame := s.next.encode(s.timing.MTU())
-	wire, socket, err := s.radio.Encode(nil, frame)
-	if err != nil {
+	window := tdma.Window{Start: s.clock.System(s.next.Start), End: s.clock.System((slot + 1).Start(length))}
+	if err := s.plan(window); err != nil {
 		return err
 	}
-	window := tdma.Window{Start: s.clock.System(s.next.Start), End: s.clock.System((slot + 1).Start(length))}
-	s.gate.Plan(tdma.Frame{Socket: socket, Bytes: wire, Airtime: s.clock.Real(s.timing.Airtime(len(frame) - ethernetHeader))}, window)
-	s.gate.Commit()
 	select {
 	case <-ctx.Done():
 		return errors.New("interrupted")

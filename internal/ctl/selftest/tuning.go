@@ -25,6 +25,12 @@ const (
 	// stampJump is the difference between the two clocks beyond which one of them was
 	// set, as by a reset of the card. Tuned: a host that is later than this is not corrected.
 	stampJump = 50 * time.Millisecond
+	// pairsEach is how many pairs are sent in each class, and minPairs how many must come.
+	// Tuned: more lengthen the test by two rounds each, and steady the 90th percentile.
+	pairsEach, minPairs = 40, 20
+	// backoffTolerance is how far a measured wait may be from the voice class's. Tuned: it allows
+	// for the stamps' error, and must stay under the 45 µs by which the video class waits longer at 20 MHz.
+	backoffTolerance = 25 * time.Microsecond
 	// maxMissedShare is the share of frames that may be skipped, or miss their slots.
 	// Tuned: a lower one fails good cards, which another station's frame can hold back.
 	maxMissedShare = 0.02
