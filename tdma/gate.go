@@ -107,9 +107,12 @@ func (g *Gate) Commit() {
 func (g *Gate) Revoke() {
 	g.grants.trim(0)
 	g.queue.dropRepeats()
-	g.beaconsMissed.Add(g.beacons.trim(0))
+	g.RevokeBeacons()
 	g.queue.nonEmptySince.Store(0)
 }
+
+// RevokeBeacons takes back the beacons planned, which count as missed.
+func (g *Gate) RevokeBeacons() { g.beaconsMissed.Add(g.beacons.trim(0)) }
 
 // SetOpen says whether data goes out at once, regardless of slots, as in plain
 // 802.11p. It takes effect by the next Commit.

@@ -18,6 +18,7 @@ import (
 	"cpsd/cps"
 	"cpsd/gpsd"
 	"cpsd/internal/cli/version"
+	"cpsd/internal/daemon/address"
 	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/metrics"
@@ -65,6 +66,8 @@ type daemon struct {
 	tapOverflows uint64
 	lostFrames   lostWrites
 	lostBeacons  lostWrites
+	card         cps.Address // the data radio's own
+	addresses    address.Follower
 	core         plan.Core
 	planner      plan.Planner
 	fixes        receive.Fixes

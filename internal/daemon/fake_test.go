@@ -74,7 +74,18 @@ func (r *fakeRadio) Receive(buf []byte) (ocb.Frame, error) {
 	return ocb.Frame{Ethernet: buf[:max(n, 0)], At: unit.InstantOf(time.Now()), Signal: -70}, err
 }
 
-type fakeTAP struct{ *os.File }
+type fakeTAP struct {
+	*os.File
+	// chosen is the address that a user has set, or nil.
+	chosen *atomic.Pointer[[6]byte]
+}
+
+func (t fakeTAP) Address() (address [6]byte) {
+	if chosen := t.chosen.Load(); chosen != nil {
+		address = *chosen
+	}
+	return address
+}
 
 func (fakeTAP) MarkPriorities([]int) error { return nil }
 
@@ -88,7 +99,7 @@ type fakeHost struct {
 }
 
 func newFakeHost(air, tap *os.File, address [6]byte) *fakeHost {
-	h := &fakeHost{radio: newFakeRadio(air, address), tap: fakeTAP{tap}}
+	h := &fakeHost{radio: newFakeRadio(air, address), tap: fakeTAP{tap, new(atomic.Pointer[[6]byte])}}
 	h.clock.Store(&tdma.KernelClock{Error: time.Microsecond})
 	return h
 }

@@ -43,7 +43,8 @@ type card interface {
 type device interface {
 	io.ReadWriteCloser
 	MarkPriorities([]int) error
-	Maintain(address [6]byte) (overflows uint64, err error)
+	Maintain(card [6]byte) (overflows uint64, err error)
+	Address() [6]byte
 }
 
 // A radio is a card in use.

@@ -49,7 +49,7 @@ func (r *fixture) wire() *fixture {
 	r.host, r.daemon.tap, r.radios = r.asHost(), nullTAP{}, radios{{card: r.radio}}
 	r.openGate()
 	r.gate.Close() // its thread keeps real time, and has tests of its own
-	if err := r.restartCore(r.radio.address); err != nil {
+	if err := r.takeCard(r.radio.address); err != nil {
 		r.t.Fatal(err)
 	}
 	return r
@@ -95,6 +95,8 @@ func (p *replay) warning(reason string) string {
 type nullTAP struct{ device }
 
 func (nullTAP) Write(frame []byte) (int, error) { return len(frame), nil }
+
+func (nullTAP) Address() [6]byte { return [6]byte{} }
 
 func (p *replay) second() {
 	for round := range int(time.Second / plan.Interval) {

@@ -67,8 +67,8 @@ func (d *daemon) maintain() error {
 	} else {
 		d.tapOverflows = overflows
 	}
-	if address != d.core.Address {
-		return d.restartCore(address)
+	if address != d.card {
+		return d.takeCard(address)
 	}
 	return nil
 }
@@ -77,6 +77,7 @@ func (d *daemon) maintain() error {
 // holds the lock, as for all that follow.
 func (d *daemon) review(now time.Time) {
 	d.waits.Record(now, d.gate.Counts().Delay)
+	d.noteOtherAddress(now)
 	facts := d.facts(now)
 	if d.standing.MustRestart(facts) {
 		_ = d.restartCore(d.core.Address) // the same settings have made a node before

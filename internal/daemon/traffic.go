@@ -20,6 +20,7 @@ func (d *daemon) plan(now time.Time) {
 		d.clockStepped(step, "the system clock")
 		now = time.Now()
 	}
+	d.followDevice(now)
 	if stall := d.planner.Plan(now); stall > 0 {
 		d.standing.Note(now, "stalled", fmt.Sprintf("cpsd did not run for %v, and sent nothing meanwhile", stall.Round(10*time.Millisecond)),
 			"unless it was stopped on purpose, look for what holds up this machine")
@@ -45,6 +46,7 @@ func (d *daemon) readTAP() error {
 func (d *daemon) offer(frame []byte, now time.Time) {
 	rules := classify.Rules{UrgentDSCP: d.cfg.Urgent.DSCP, UrgentPorts: d.cfg.Urgent.BTPPorts, StatePorts: d.cfg.Queue.StatePorts}
 	marked := tap.TakeMark(frame)
+	d.followFrame(frame, now)
 	d.planner.Offer(frame, rules.Of(frame, marked), now)
 }
 
@@ -77,7 +79,7 @@ func (d *daemon) readAir(r *radio) error {
 
 func (d *daemon) takeFrame(r *radio, f ocb.Frame) {
 	d.mu.Lock()
-	deliver := d.frames.Sort(d.core.Node, d.core.Address, d.clock, f, r != d.radios.data())
+	deliver := d.frames.Sort(d.core.Node, &d.addresses, d.clock, f, r != d.radios.data())
 	d.mu.Unlock()
 	if deliver != nil {
 		d.frames.Deliver(d.tap, deliver)

@@ -41,7 +41,7 @@ func TestAnUrgentFrameIsDeliveredOnce(t *testing.T) {
 				if ether.IsGroup(heard) {
 					groups++
 				}
-				if out := r.Sort(&node, own, tdma.Clock{}, ocb.Frame{Ethernet: heard, At: at}, false); bytes.Equal(out, frame) {
+				if out := r.Sort(&node, only(own), tdma.Clock{}, ocb.Frame{Ethernet: heard, At: at}, false); bytes.Equal(out, frame) {
 					got++
 				} else if out != nil {
 					t.Errorf("%q to %v: delivered % x", copies, to, out)
@@ -64,7 +64,7 @@ func FuzzSort(f *testing.F) {
 			return // the radio passes on none so short
 		}
 		own, from := cps.Address{2, 1}, ether.Source(heard)
-		out := new(Frames).Sort(new(counter), own, tdma.Clock{}, ocb.Frame{Ethernet: heard}, false)
+		out := new(Frames).Sort(new(counter), only(own), tdma.Clock{}, ocb.Frame{Ethernet: heard}, false)
 		if out != nil && (ether.Source(out) != from || ether.IsBeacon(out) || !ether.IsGroup(out) && cps.Address(out) != own) {
 			t.Errorf("delivered % x", out)
 		}

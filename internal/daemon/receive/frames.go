@@ -5,6 +5,7 @@ package receive
 import (
 	"io"
 	"sync/atomic"
+	"time"
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/ether"
@@ -17,6 +18,11 @@ import (
 type Node interface {
 	Hear(cps.Reception, []byte) error
 	Received(cps.Reception)
+}
+
+// A Host says which unicast is for the applications, as address.Follower does.
+type Host interface {
+	Receives(to cps.Address, now time.Time) bool
 }
 
 // Frames sorts received frames, and counts what becomes of the data frames.
@@ -34,7 +40,7 @@ type Frames struct {
 
 // Sort gives a node the frame, if it has a use for it, and returns what to Deliver, or nil.
 // It may write over the frame.
-func (r *Frames) Sort(node Node, own cps.Address, clock tdma.Clock, f ocb.Frame, onControlRadio bool) (deliver []byte) {
+func (r *Frames) Sort(node Node, host Host, clock tdma.Clock, f ocb.Frame, onControlRadio bool) (deliver []byte) {
 	frame := f.Ethernet
 	reception := cps.Reception{At: clock.At(f.At), From: ether.Source(frame), Signal: f.Signal}
 	switch {
@@ -46,20 +52,20 @@ func (r *Frames) Sort(node Node, own cps.Address, clock tdma.Clock, f ocb.Frame,
 		if ether.IsGroup(frame) {
 			node.Received(reception) // repeats too, since the sender counts them
 		}
-		return r.forApplications(frame, own, reception.At)
+		return r.forApplications(frame, host, reception.At)
 	}
 	return nil
 }
 
 // forApplications returns the frame that the applications get of a data frame, or nil.
-func (r *Frames) forApplications(frame []byte, own cps.Address, at unit.Instant) []byte {
+func (r *Frames) forApplications(frame []byte, host Host, at unit.Instant) []byte {
 	var tag uint16
 	repeat := ether.IsRepeat(frame)
 	if repeat {
 		frame, tag = ether.Unwrap(frame)
 	}
 	switch {
-	case ether.IsBeacon(frame) || !ether.IsGroup(frame) && cps.Address(frame) != own:
+	case ether.IsBeacon(frame) || !ether.IsGroup(frame) && !host.Receives(cps.Address(frame), time.Now()):
 		r.ForOthers.Add(1)
 		return nil
 	case !repeat:

@@ -3,6 +3,7 @@ package receive
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/ether"
@@ -15,6 +16,11 @@ type outcome struct{ beacon, measured, delivered, forOthers, onControlRadio bool
 
 func (o *outcome) Hear(cps.Reception, []byte) error { o.beacon = true; return nil }
 func (o *outcome) Received(cps.Reception)           { o.measured = true }
+
+// only is a host with one address.
+type only cps.Address
+
+func (o only) Receives(to cps.Address, _ time.Time) bool { return to == cps.Address(o) }
 
 func TestEachFrameGoesWhereItBelongs(t *testing.T) {
 	own, other := cps.Address{2, 1}, cps.Address{2, 2}
@@ -33,7 +39,7 @@ func TestEachFrameGoesWhereItBelongs(t *testing.T) {
 	} {
 		var r Frames
 		var got outcome
-		got.delivered = r.Sort(&got, own, tdma.Clock{}, ocb.Frame{Ethernet: c.frame}, c.onControlRadio) != nil
+		got.delivered = r.Sort(&got, only(own), tdma.Clock{}, ocb.Frame{Ethernet: c.frame}, c.onControlRadio) != nil
 		if got.forOthers, got.onControlRadio = r.ForOthers.Load() > 0, r.OnControlRadio.Load() > 0; got != c.want {
 			t.Errorf("%s: %+v, want %+v", name, got, c.want)
 		}

@@ -3,7 +3,6 @@
 package tap
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -21,6 +20,7 @@ type Device struct {
 	index         int
 	droppedBefore uint64
 	marking       marking
+	addressing    addressing
 }
 
 // Open attaches to the named device, making it if need be, and brings it up.
@@ -39,11 +39,11 @@ func Open(name string, mtu int) (*Device, error) {
 		return nil, explain(name, err)
 	}
 	// Make the os.File only after attaching: until then the descriptor polls as an error.
-	d := &Device{File: os.NewFile(uintptr(fd), name), links: links}
+	d := &Device{File: os.NewFile(uintptr(fd), name), links: links, addressing: addressing{socket: -1}}
 	link, err := links.LinkByName(name)
 	if err == nil {
 		d.index, d.droppedBefore = link.Attrs().Index, link.Attrs().Statistics.TxDropped
-		err = errors.Join(links.LinkSetMTU(link, mtu), links.LinkSetUp(link))
+		err = errors.Join(d.addressing.open(link.Attrs()), links.LinkSetMTU(link, mtu), links.LinkSetUp(link))
 	}
 	if err != nil {
 		_ = d.Close()
@@ -77,24 +77,21 @@ func explain(name string, err error) error {
 	return fmt.Errorf("cannot set up %s (%w): %s", name, err, cure)
 }
 
-// Maintain keeps the device at a MAC address, unless that is zero, because udev
-// gives a new device an address of its own. It returns how many frames the kernel
-// has dropped since Open because they were not read in time.
-func (d *Device) Maintain(address [6]byte) (overflows uint64, err error) {
+// Maintain gives the device the card's MAC address, unless that is zero or the user
+// has set another. It returns how many frames the kernel has dropped since Open
+// because they were not read in time.
+func (d *Device) Maintain(card [6]byte) (overflows uint64, err error) {
 	link, err := d.links.LinkByIndex(d.index)
 	if err != nil {
 		return 0, err
 	}
-	// Set it only if it differs: setting it empties the kernel's neighbour table.
-	if address != [6]byte{} && !bytes.Equal(link.Attrs().HardwareAddr, address[:]) {
-		err = d.links.LinkSetHardwareAddr(link, address[:])
-	}
-	return link.Attrs().Statistics.TxDropped - d.droppedBefore, err
+	return link.Attrs().Statistics.TxDropped - d.droppedBefore, d.giveAddress(link, card)
 }
 
 // Close detaches from the device, which stays.
 func (d *Device) Close() error {
 	_ = d.MarkPriorities(nil) // it gives no error
 	d.links.Close()
+	_ = unix.Close(d.addressing.socket) // nothing was written to it
 	return d.File.Close()
 }

@@ -61,11 +61,12 @@ func IsGroup(address []byte) bool { return address[0]&groupBit != 0 }
 type Injector struct {
 	// Rate is as Nominal gives it.
 	Rate unit.Mbps
-	// Seed, unless zero, shifts the sequence numbers of each source address by a
-	// secret amount, so that they do not tie one address to another.
+	// Seed, unless zero, has each source address count on its own from a secret
+	// number, so that neither the numbers nor their gaps tie one address to another.
 	Seed maphash.Seed
-	// The kernel numbers no frame that stays with the monitor.
-	sequence uint16
+	// The kernel numbers no frame that stays with the monitor. These counts are
+	// indexed by a hash of the source, so two sources share one by a chance of 1 in 256.
+	sequences [256]uint16
 }
 
 // Append appends the packet that injects an Ethernet frame, which must have a whole header.
@@ -83,12 +84,13 @@ func (in *Injector) appendHeader(b []byte, kind byte, ethernet []byte) []byte {
 	b = append(b, kind, 0, 0, 0) // no duration: nothing is acknowledged
 	b = append(b, ethernet[:12]...)
 	b = append(b, wildcardBSSID...)
-	in.sequence += fragmentMask + 1
-	sequence := in.sequence
+	var hash uint64
 	if in.Seed != (maphash.Seed{}) {
-		sequence += uint16(maphash.Bytes(in.Seed, ethernet[6:12])) &^ fragmentMask
+		hash = maphash.Bytes(in.Seed, ethernet[6:12])
 	}
-	return binary.LittleEndian.AppendUint16(b, sequence)
+	count := &in.sequences[byte(hash>>16)]
+	*count += fragmentMask + 1
+	return binary.LittleEndian.AppendUint16(b, *count+uint16(hash)&^fragmentMask)
 }
 
 func appendBody(b, ethernet []byte) []byte {
