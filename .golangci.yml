@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [clocks, hwsim, release, shared, soak, systemd]
+  build-tags: [clocks, hwsim, release, shared, soak, systemd, vanetza]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused

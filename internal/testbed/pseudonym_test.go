@@ -25,8 +25,14 @@ func sequenceOf(f medium.Frame) uint16 { return binary.LittleEndian.Uint16(f.Byt
 func addressText(a medium.Address) string { return net.HardwareAddr(a[:]).String() }
 
 func TestPseudonymsAreFollowedAndNothingOnTheAirTiesThem(t *testing.T) {
+	for _, access := range []string{"needed", "slots"} {
+		t.Run(access, func(t *testing.T) { changePseudonyms(t, testbed.Settings{"schedule.access": access}) })
+	}
+}
+
+func changePseudonyms(t *testing.T, settings testbed.Settings) {
 	bed := testbed.New(t, testbed.Options{})
-	nodes := bed.Start(testbed.Spec{Path: testbed.At(0), Fixed: true}, testbed.Spec{Path: testbed.At(30), Fixed: true})
+	nodes := bed.Start(testbed.Spec{Path: testbed.At(0), Fixed: true, Settings: settings}, testbed.Spec{Path: testbed.At(30), Fixed: true, Settings: settings})
 	a, b := nodes[0], nodes[1]
 	a.Run("sysctl", "net.ipv6.conf.cps0.disable_ipv6=1")
 	bed.AwaitSending(a, b)
