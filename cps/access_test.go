@@ -43,6 +43,24 @@ type held struct {
 	by       *car
 }
 
+// wantApart checks that no two of the times overlap, and returns the one that ends last.
+func wantApart(t reporter, last held, now []held) held {
+	t.Helper()
+	for i, a := range now {
+		for _, b := range append(now[:i:i], last) {
+			if a.from < b.to && b.from < a.to {
+				t.Fatalf("%v holds %v to %v, and %v %v to %v", a.by.cfg.Address, a.from, a.to, b.by.cfg.Address, b.from, b.to)
+			}
+		}
+	}
+	for _, a := range now {
+		if a.to > last.to {
+			last = a
+		}
+	}
+	return last
+}
+
 func TestPartsOfAnySizeOverlapNeitherEachOtherNorWholeSlots(t *testing.T) {
 	long(t)
 	rapid.Check(t, func(t *rapid.T) {
@@ -73,18 +91,7 @@ func TestPartsOfAnySizeOverlapNeitherEachOtherNorWholeSlots(t *testing.T) {
 					}
 				}
 			}
-			for i, a := range now {
-				for _, b := range append(now[:i:i], last) {
-					if a.from < b.to && b.from < a.to {
-						t.Fatalf("%v holds %v to %v, and %v %v to %v", a.by.cfg.Address, a.from, a.to, b.by.cfg.Address, b.from, b.to)
-					}
-				}
-			}
-			for _, a := range now {
-				if a.to > last.to {
-					last = a
-				}
-			}
+			last = wantApart(t, last, now)
 		}
 		if parts == 0 {
 			t.Fatal("nobody holds a part")

@@ -24,11 +24,10 @@ func newRoad() *road {
 	return &road{Chooser: New(table.New(&cal, [6]byte{1}, table.Options{}), wire.Open), now: unit.Instant(time.Hour)}
 }
 
-func (r *road) add(east float64, access wire.Access, load float64) *table.Vehicle {
+func (r *road) add(east float64, access wire.Access, load float64) {
 	v := r.table.Add([6]byte{2, byte(len(r.table.All))})
 	v.Reported, v.Access, v.Load = motion.State{At: r.now, Pos: motion.Vec{X: east}}, access, load
 	v.Region.Reset(400)
-	return v
 }
 
 // load gives the road eleven vehicles, of which any ten offer that much.
