@@ -60,8 +60,10 @@ func (c *compareCommand) plan() (report.Comparison, error) {
 			return nil, fmt.Errorf("for %q of --macs: %w", name, err)
 		}
 	}
-	if info, err := os.Stat(c.Trace); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is no plain file, and each MAC must read it afresh: save the trace in one", c.Trace)
+	for _, path := range []string{c.Trace, c.Offers} {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("%s is no plain file, and each MAC must read it afresh: save it in one", path)
+		}
 	}
 	if c.CSV != "" && filepath.Clean(c.CSV) == filepath.Clean(c.HTML) {
 		return nil, errors.New("--html and --csv name the same file: give each its own")

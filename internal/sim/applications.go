@@ -58,28 +58,17 @@ func (r *run) startSteady(v *world.Vehicle, rng *rand.Rand) {
 
 // offer passes a frame that has just been made to the scorers and to its vehicle's station.
 func (r *run) offer(v *world.Vehicle, o load.Offer) {
+	if !o.Urgent && !r.makes(v, o.Stream) {
+		return
+	}
 	m := &r.members[v.Index]
 	r.scorer.Offered(v, o)
 	if scorer := r.groupScorers[m.group]; scorer != nil {
 		scorer.Offered(v, o)
 	}
-	if m.station != nil && (r.SendShare == 1 || o.Urgent || r.letsThrough(v, o.Stream)) {
+	if m.station != nil && (o.Urgent || r.sends(v, o.Stream)) {
 		m.station.Offer(o)
 	}
-}
-
-// letsThrough picks SendShare of a stream's frames. It spaces them evenly, which
-// keeps the news freshest, from a random start.
-func (r *run) letsThrough(v *world.Vehicle, stream uint32) bool {
-	m := &r.members[v.Index]
-	for len(m.credits) <= int(stream) {
-		m.credits = append(m.credits, world.Rand(r.Seed+uint64(len(m.credits)), "send share", v.Serial).Float64())
-	}
-	if m.credits[stream] += r.SendShare; m.credits[stream] < 1 {
-		return false
-	}
-	m.credits[stream]--
-	return true
 }
 
 // randomTime draws a whole number of microseconds below limit.

@@ -68,7 +68,14 @@ func (s Settings) checkChannels() error {
 }
 
 func (s Settings) checkMessages() error {
+	for _, c := range s.LoadAt {
+		if err := within("load-at", c.Value, 0, 1); err != nil {
+			return err
+		}
+	}
 	switch {
+	case s.Offers != "" && len(s.LoadAt) > 0:
+		return errors.New("--offers says when each frame is made: leave out --load-at, or give --load")
 	case !s.ScoresNews():
 		return s.checkSlot(s.Payload)
 	case s.Load != "" && s.Offers != "":

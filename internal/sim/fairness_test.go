@@ -53,7 +53,7 @@ func TestNewcomersInAJamSoonHaveTheirShare(t *testing.T) {
 	}
 	var road roadside
 	frames := logbook{}
-	simulate(t, "--duration 33s", road.watch(frames, play(jam)))
+	simulate(t, "--access slots --duration 33s", road.watch(frames, play(jam)))
 
 	var late, short int
 	for id, start := range starts {

@@ -13,8 +13,8 @@ import (
 type member struct {
 	group   Group
 	station mac.Station
-	// credits holds, for each stream, the part of a frame that SendShare has yet to let through.
-	credits []float64
+	// made and sent thin its frames out.
+	made, sent sieve
 }
 
 func (s Settings) share(g Group) float64 {

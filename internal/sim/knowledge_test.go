@@ -76,7 +76,7 @@ func TestAFailingLinkIsReportedWithinSeconds(t *testing.T) {
 // The planner makes each beacon up to 48 ms ahead, and frames are sent meanwhile.
 func TestLinksThatLoseNothingReportNoLoss(t *testing.T) {
 	var sent, received int
-	simulate(t, "--no-fading --rate 50 --duration 12s", sim.Options{
+	simulate(t, "--access slots --no-fading --rate 50 --duration 12s", sim.Options{
 		Source: play(traffic.Platoons(6, 0)[:1]), LookEvery: time.Second,
 		Look: func(_ time.Duration, vehicles []sim.Vehicle) {
 			for _, v := range vehicles {

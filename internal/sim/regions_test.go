@@ -14,7 +14,7 @@ func TestRegionsFollowTheChannelOutAndBackIn(t *testing.T) {
 	for _, election := range elections {
 		t.Run(election, func(t *testing.T) {
 			scenario(t)
-			r := simulate(t, "--election "+election+" --road-length 2400 --density 45 --duration 55s --interval 5s --far-exponent-at 15s=3.0,40s=3.8", sim.Options{})
+			r := simulate(t, "--access slots --election "+election+" --road-length 2400 --density 45 --duration 55s --interval 5s --far-exponent-at 15s=3.0,40s=3.8", sim.Options{})
 			for i, part := range r.Series {
 				t.Logf("to %g s: radius %.0f m, worst_bin %.3f at %.1f frames a second", r.Core.Series[i].AtS, r.Core.Series[i].RadiusM, part.WorstBin, part.SentHz)
 			}
@@ -35,7 +35,7 @@ func TestRegionsFollowTheChannelOutAndBackIn(t *testing.T) {
 
 func TestRegionsStayBoundedBesidePlain80211p(t *testing.T) {
 	scenario(t)
-	r := simulate(t, "--plain-share 0.5 --road-length 1500 --duration 60s --warmup 40s --interval 10s", sim.Options{})
+	r := simulate(t, "--access slots --plain-share 0.5 --road-length 1500 --duration 60s --warmup 40s --interval 10s", sim.Options{})
 	for _, s := range r.Core.Series {
 		t.Logf("at %g s: radius %.0f m", s.AtS, s.RadiusM)
 	}
@@ -58,7 +58,7 @@ func TestRegionsStayBoundedBesidePlain80211p(t *testing.T) {
 
 func TestEachSenderGetsItsOwnTargetAndRange(t *testing.T) {
 	scenario(t)
-	const road = "--road-length 1800 --density 60 --duration 25s --other-share 0.3 "
+	const road = "--access slots --road-length 1800 --density 60 --duration 25s --other-share 0.3 "
 	strict := simulate(t, road+"--target 0.8 --other-target 0.95", sim.Options{})
 	wantGuarantee(t, "at 0.8", strict.Groups[sim.Usual], 0.8)
 	wantGuarantee(t, "at 0.95", strict.Groups[sim.Other], 0.95)
@@ -76,7 +76,7 @@ func TestEachSenderGetsItsOwnTargetAndRange(t *testing.T) {
 
 func TestTheTwoElectionsShareARoad(t *testing.T) {
 	scenario(t)
-	r := simulate(t, "--road-length 1500 --duration 20s --other-share 0.5 --other-election onama", sim.Options{})
+	r := simulate(t, "--access slots --road-length 1500 --duration 20s --other-share 0.5 --other-election onama", sim.Options{})
 	for group, election := range map[sim.Group]string{sim.Usual: "claims", sim.Other: "onama"} {
 		f := r.Groups[group]
 		wantGuarantee(t, election, f, 0.9)
@@ -90,7 +90,7 @@ func TestTheTwoElectionsShareARoad(t *testing.T) {
 func TestASecondRadioLeavesEverySlotToData(t *testing.T) {
 	scenario(t)
 	// All are in conflict, and want more slots than there are.
-	const road = "--road-length 400 --density 150 --duration 16s"
+	const road = "--access slots --road-length 400 --density 150 --duration 16s"
 	one, two := simulate(t, road, sim.Options{}), simulate(t, road+" --control-radio", sim.Options{})
 	wantGuarantee(t, "with two radios", two.Figures, 0.9)
 	if one.ControlShare == 0 || two.ControlShare != 0 || two.SentHz <= one.SentHz {

@@ -39,7 +39,8 @@ type Result struct {
 	Groups map[Group]score.Figures `json:"groups,omitempty"`
 	// Core is what the nodes knew, under the MAC cps.
 	Core *probe.Core `json:"cps,omitempty"`
-	// Correlation is there if the settings asked for it.
+	// Places and Correlation are there if the settings asked for them.
+	Places      []probe.Place      `json:"places,omitempty"`
 	Correlation *probe.Correlation `json:"correlation,omitempty"`
 	Settings    Settings           `json:"settings"`
 }

@@ -144,6 +144,9 @@ func (r *run) result(jumps int) (Result, error) {
 	if r.inspector != nil {
 		result.Core = r.inspector.Close()
 	}
+	if r.surveyor != nil {
+		result.Places = r.surveyor.Close()
+	}
 	if r.correlator != nil {
 		result.Correlation = r.correlator.Close()
 	}

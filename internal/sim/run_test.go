@@ -25,7 +25,7 @@ var oddities = []string{
 	"--plain-share 0.4", "--other-share 0.5 --other-range 300 --other-target 0.99", "--range 10", "--target 0.5",
 	"--payload 1 --slot 1ms", "--rate 0.1", "--rate 100", "--far-exponent 1", "--far-exponent-at 1s=8", "--power -20",
 	"--no-fading", "--keen-sense all", "--shadowing 12", "--position-error 100 --position-memory 5s", "--clock-error 3ms",
-	"--correlation", "--interval 100ms", "--road crossing", "--without " + string(cps.Relaying),
+	"--access slots", "--backoff long", "--send-share 0.3", "--load-at 1s=0.1,2s=1", "--places", "--correlation", "--interval 100ms", "--road crossing", "--without " + string(cps.Relaying),
 }
 
 func TestAnySettingsGiveTheSameBytesTwice(t *testing.T) {
@@ -96,6 +96,9 @@ func TestAResultOfVersion1StillOpensWithEveryField(t *testing.T) {
 func TestParseResultFillsInDefaultsAndRefusesWhatItCannotRead(t *testing.T) {
 	if r, err := sim.ParseResult([]byte(`{"version":1,"later":0,"settings":{"seed":7}}`)); err != nil || r.Settings.Seed != 7 || r.Settings.Payload != 1500 {
 		t.Errorf("got %+v, %v", r.Settings, err)
+	}
+	if r, _ := sim.ParseResult([]byte(`{"version":1,"settings":{}}`)); r.Settings.Access != cps.AccessSlots || r.Settings.Backoff != sim.LongBackoff || r.Measured("timely") {
+		t.Errorf("a result from before the settings of access reads as %+v", r.Settings.Protocol)
 	}
 	for text, want := range map[string]string{`{"version":2}`: "version 2", `{}`: "version 0", `{"version":1,"pd`: "not a result"} {
 		if _, err := sim.ParseResult([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {

@@ -4,6 +4,7 @@
 package sim
 
 import (
+	"slices"
 	"time"
 
 	"github.com/alecthomas/kong"
@@ -91,6 +92,7 @@ type Settings struct {
 type Messages struct {
 	Load      load.Name `json:"load,omitempty" placeholder:"NAME" help:"Make the frames of a built-in load: paper, cam, bsm or mixed."`
 	Offers    string    `json:"offers,omitempty" placeholder:"FILE" help:"Take the frames from CSV with the columns made_us, vehicle, payload_bytes and stream, plain or gzipped."`
+	LoadAt    []Change  `json:"load_at,omitempty" placeholder:"TIME=SHARE" help:"From this time on make only a share of the frames, such as 0s=0.1,20s=1. Urgent frames are all made."`
 	SendShare float64   `json:"send_share" default:"1" help:"Share of each stream's frames that reach the MAC, to slow it down. Urgent frames all do."`
 }
 
@@ -144,7 +146,13 @@ type Errors struct {
 // Measuring says what the result holds. It changes nothing on the air.
 type Measuring struct {
 	Interval    time.Duration `json:"interval_ns" default:"2s" help:"Length of each entry in the result's time series."`
+	Places      bool          `json:"places,omitempty" help:"Measure reliability and delay along the road, from west to east."`
 	Correlation bool          `json:"correlation" help:"Measure how interference is correlated in space and time."`
+}
+
+// Files returns the settings that name a file to be read: the traffic, and then the offers.
+func (s *Settings) Files() []*string {
+	return slices.DeleteFunc([]*string{&s.Trace, &s.SUMO, &s.Offers}, func(path *string) bool { return *path == "" })
 }
 
 // Defaults returns the reference settings: CPS on the built-in highway.

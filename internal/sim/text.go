@@ -26,7 +26,10 @@ func (s Settings) Frames() string {
 	if s.Load != "" {
 		text = "the load " + string(s.Load)
 	} else if s.Offers != "" {
-		text = "the offers of " + textfile.Printable(filepath.Base(s.Offers))
+		text = "the frames of " + textfile.Printable(filepath.Base(s.Offers))
+	}
+	if len(s.LoadAt) > 0 {
+		text += " in steps"
 	}
 	if s.SendShare < 1 {
 		text += fmt.Sprintf(" with a share of %g sent", s.SendShare)
@@ -48,6 +51,13 @@ func (r Result) WriteText(w io.Writer) error {
 	}
 	if r.Core != nil {
 		writeCore(&text, r.Core)
+	}
+	for _, p := range r.Places {
+		far := "-"
+		if p.FarFrames > 0 {
+			far = fmt.Sprintf("%.4f", p.FarPDR)
+		}
+		fmt.Fprintf(&text, "at x = %g m\t%s in the last %d m of the range, after %.1f ms\n", p.XM, far, score.BinWidth, p.DelayMS)
 	}
 	if r.Correlation != nil {
 		writeCorrelation(&text, r.Correlation)

@@ -32,6 +32,7 @@ type run struct {
 	groupScorers map[Group]*score.Scorer
 	inspector    *probe.Inspector
 	correlator   *probe.Correlator
+	surveyor     *probe.Surveyor
 	// listeners are the scorers and probes above.
 	listeners []air.Listener
 }
@@ -127,6 +128,10 @@ func (r *run) listen() {
 	if r.Correlation {
 		r.correlator = probe.NewCorrelator(&r.world, r.env.Paths.Channel().Noise(), r.Warmup, r.Seed)
 		r.listeners = append(r.listeners, r.correlator)
+	}
+	if r.Places {
+		r.surveyor = probe.NewSurveyor(r.Warmup)
+		r.listeners = append(r.listeners, r.surveyor)
 	}
 	if r.options.AirLog != nil {
 		r.log = newAirLog(r.options.AirLog, r.mode().Rate, r.Power, r.offers != nil)

@@ -22,7 +22,7 @@ func headline(st *study) {
 	for _, s := range scenarios {
 		g = append(g, st.sweep(time.Minute, 1, "trace="+s, allMACs, fmt.Sprint("correlation=", s == "highway" || s == "city"))...)
 	}
-	columns := append(report.MainColumns(), report.FreshShare, report.ControlShare)
+	columns := append(report.MainColumns(false), report.FreshShare, report.ControlShare)
 	all := header(columns, "Traffic", "MAC")
 	for i, p := range g {
 		all = append(all, p.cells(columns, groupLabel(g, i, 0), macName(p.values[1])))

@@ -16,6 +16,8 @@ const (
 	// accessPeriod is how often each node is asked whether it sends at once. Derived:
 	// no interval of the time series is shorter.
 	accessPeriod = 100 * time.Millisecond
+	// stripWidth is that of a Place. Tuned: a narrower one has too few links on a free road.
+	stripWidth unit.Metres = 200
 )
 
 // The points at which Correlation is reported.

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 
 	"cpsd/internal/cli/textfile"
 	"cpsd/internal/sim"
+	"cpsd/internal/sim/score"
 )
 
 // A Column is one figure of a result.
@@ -43,17 +45,37 @@ var (
 	ControlShare = Column{"control_share", "Airtime for control", 3, func(r *sim.Result) float64 { return r.ControlShare }}
 )
 
-// MainColumns returns those that judge a MAC, and fit a terminal.
-func MainColumns() []Column {
+// The columns of the runs that score the news.
+var (
+	Timely    = newsColumn("timely", "News in time", 3, func(n *score.News) float64 { return n.Timely })
+	TimelyFar = newsColumn("timely_far", "In time, last 25 m", 3, func(n *score.News) float64 { return n.TimelyFar })
+	NewsP50   = newsColumn("news_p50_ms", "Median wait for news", 0, func(n *score.News) float64 { return n.NewsP50MS })
+	Urgent    = newsColumn("urgent_20ms", "Urgent in 20 ms", 3, func(n *score.News) float64 { return n.Urgent20MS })
+)
+
+func newsColumn(key, title string, digits int, of func(*score.News) float64) Column {
+	return Column{key, title, digits, func(r *sim.Result) float64 { return of(cmp.Or(r.News, new(score.News))) }}
+}
+
+// MainColumns returns those that judge a MAC, and fit a terminal. Those of
+// the news take the place of the rates, which count repeats too.
+func MainColumns(news bool) []Column {
+	if news {
+		return []Column{PDR, LinksOK, WorstBin, Last10M, Timely, TimelyFar, NewsP50, Urgent}
+	}
 	return []Column{PDR, LinksOK, WorstBin, Last10M, DeliveredHz, SentHzP5, GapP99}
 }
 
 // AllColumns returns those of a CSV file. Add to its end, since scripts count columns.
-func AllColumns() []Column {
-	return []Column{
+func AllColumns(news bool) []Column {
+	all := []Column{
 		PDR, LinksOK, WorstBin, DeliveredHz, SentHzP5, GapP99,
 		SentHz, Concurrency, Throughput, Delay, RepeatDelay, FreshShare, ControlShare, Last10M,
 	}
+	if news {
+		all = append(all, Timely, TimelyFar, NewsP50, Urgent)
+	}
+	return all
 }
 
 // Missing stands for an unmeasured figure in a table for people. In CSV the cell is empty.
@@ -86,61 +108,4 @@ func (t Table) WriteCSV(w io.Writer) error {
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
-}
-
-// A Run is one MAC's result, and what its Recorder saw.
-type Run struct {
-	sim.Result
-	Clips []Clip
-}
-
-// A Comparison is one or more runs that differ only in their MAC.
-type Comparison []Run
-
-// Warnings returns those of the runs, each once, after the names of the MACs that have it.
-func (c Comparison) Warnings() []string {
-	var warnings []string
-	macs := map[string][]string{}
-	for i := range c {
-		for _, w := range c[i].Warnings() {
-			if macs[w] = append(macs[w], c[i].Settings.Name()); len(macs[w]) == 1 {
-				warnings = append(warnings, w)
-			}
-		}
-	}
-	for i, w := range warnings {
-		if len(macs[w]) < len(c) {
-			warnings[i] = strings.Join(macs[w], ", ") + ": " + w
-		}
-	}
-	return warnings
-}
-
-// Summary returns the table for people.
-func (c Comparison) Summary() Table {
-	return c.table(append(MainColumns(), Concurrency, Throughput, Delay), Missing, Column.Format)
-}
-
-// Figures returns every column in full.
-func (c Comparison) Figures() Table {
-	return c.table(AllColumns(), "", func(_ Column, v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
-}
-
-func (c Comparison) table(columns []Column, missing string, format func(Column, float64) string) Table {
-	t := Table{{"mac"}}
-	for _, column := range columns {
-		t[0] = append(t[0], column.Key)
-	}
-	for i := range c {
-		row := []string{c[i].Settings.Name()}
-		for _, column := range columns {
-			cell := missing
-			if c[i].Measured(column.Key) {
-				cell = format(column, column.Of(&c[i].Result))
-			}
-			row = append(row, cell)
-		}
-		t = append(t, row)
-	}
-	return t
 }

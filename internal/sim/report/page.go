@@ -87,7 +87,7 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
 		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
 		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
-		Columns: append(MainColumns(), Concurrency, Throughput, Delay), Warnings: c.Warnings(),
+		Columns: c.columns(), Warnings: c.Warnings(),
 	}
 	if s.Trace+s.SUMO != "" {
 		p.Title = filepath.Base(p.Title)

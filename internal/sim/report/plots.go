@@ -32,7 +32,7 @@ func Key(s sim.Settings) chart.Key {
 func (c Comparison) Plots() []Plot {
 	plot := func(name, caption string, p chart.Plot) Plot { return Plot{name, caption, chart.SVG(1, p)} }
 	zero, log := []float64{0}, func(label string) chart.Axis { return chart.Axis{Label: label, Log: true} }
-	return []Plot{
+	plots := []Plot{
 		plot("reliability-by-link", "Each link with ten frames or more. The guarantee holds where the left whisker is right of the target.",
 			c.boxes("Reliability by link", c.ratioAxis(), func(r *sim.Result) score.Distribution { return r.Reliability })),
 		plot("reliability-by-time", "The worst distance in each interval of the run, with its warm-up.", c.overTime()),
@@ -53,6 +53,10 @@ func (c Comparison) Plots() []Plot {
 		plot("delay-with-repeats", "By link, had each frame been repeated until the target was reached.",
 			c.boxes("Delay with repeats", log("milliseconds"), func(r *sim.Result) score.Distribution { return r.DelayWithRepeatsMS })),
 	}
+	if c.scoresNews() {
+		plots = slices.Insert(plots, 2, plot("news", "Of the frames made in each interval, the share whose news came within 100 ms.", c.newsOverTime()))
+	}
+	return plots
 }
 
 func (c Comparison) ratioAxis() chart.Axis {
@@ -95,6 +99,20 @@ func (c Comparison) overTime() chart.Plot {
 		for _, part := range c[i].Series {
 			if !slices.Contains(part.Unmeasured, WorstBin.Key) {
 				s.Points = append(s.Points, chart.Point{X: part.FromS, Y: part.WorstBin})
+			}
+		}
+		plot.Series = append(plot.Series, s)
+	}
+	return plot
+}
+
+func (c Comparison) newsOverTime() chart.Plot {
+	plot := chart.Lines{Title: "News in time", X: chart.Axis{Label: "seconds", Include: []float64{0}}, Y: chart.Axis{Label: "timely", Include: []float64{1}}}
+	for i := range c {
+		s := chart.Series{Key: Key(c[i].Settings)}
+		for _, part := range c[i].Series {
+			if part.Timely != nil {
+				s.Points = append(s.Points, chart.Point{X: part.FromS, Y: *part.Timely})
 			}
 		}
 		plot.Series = append(plot.Series, s)

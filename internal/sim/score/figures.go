@@ -74,6 +74,8 @@ type Interval struct {
 	DeliveredHz  float64 `json:"delivered_hz"`
 	SentHz       float64 `json:"sent_hz"`
 	ControlShare float64 `json:"control_share"`
+	// Timely is of the frames made in it. It is there if the news of any was scored.
+	Timely *float64 `json:"timely,omitempty"`
 	// Unmeasured names those that have no data.
 	Unmeasured []string `json:"unmeasured,omitempty"`
 }

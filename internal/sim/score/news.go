@@ -19,6 +19,9 @@ type newsScorer struct {
 	frames  int
 
 	all, far, urgent waits
+	// series counts the pairs that were timely, in each interval.
+	series   []tally
+	interval time.Duration
 }
 
 type offer struct {
@@ -113,6 +116,10 @@ func (n *newsScorer) stayed(vehicle int, o *offer) bool {
 }
 
 func (n *newsScorer) count(o *offer) {
+	part := int(o.Made / n.interval)
+	for len(n.series) <= part {
+		n.series = append(n.series, tally{})
+	}
 	for _, p := range o.pairs {
 		switch {
 		case !n.stayed(int(p.receiver), o):
@@ -123,6 +130,9 @@ func (n *newsScorer) count(o *offer) {
 			fallthrough
 		default:
 			n.all[p.waitMS]++
+			if n.series[part].frames++; int64(p.waitMS) <= timelyWait.Milliseconds() {
+				n.series[part].delivered++
+			}
 		}
 	}
 }

@@ -51,7 +51,7 @@ type Scorer struct {
 func New(w *world.World, r Rules) *Scorer {
 	s := &Scorer{Rules: r, world: w, whole: newTotals(r.Longest), recent: newTotals(r.Longest)}
 	if r.News {
-		s.news = new(newsScorer)
+		s.news = &newsScorer{interval: r.Interval}
 	}
 	w.Every(0, linkCountPeriod, s.countLinks)
 	w.Every(r.Interval, r.Interval, s.closeInterval)

@@ -47,6 +47,11 @@ func (w *waits) medianMS() float64 {
 func (n *newsScorer) close(f *Figures, now time.Duration) {
 	n.settle(now)
 	f.News = &News{n.all.share(timelyWait), n.far.share(timelyWait), n.all.medianMS(), n.urgent.share(urgentWait)}
+	for i, part := range n.series {
+		if part.frames > 0 {
+			f.Series[i].Timely = new(part.ratio())
+		}
+	}
 	for _, need := range n.needs() {
 		if !need.met {
 			f.Unmeasured = append(f.Unmeasured, need.figure)

@@ -57,8 +57,8 @@ func (s *Store) HandOut(jobs []Job, to Runner, program string) ([]string, error)
 	}
 	var lines strings.Builder
 	for _, j := range jobs {
-		for _, path := range []*string{&j.Settings.Trace, &j.Settings.SUMO} {
-			if *path != "" && err == nil {
+		for _, path := range j.Settings.Files() {
+			if err == nil {
 				*path, err = filepath.Abs(*path)
 			}
 		}

@@ -3,11 +3,9 @@ package sweep
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 
 	"cpsd/internal/cli/version"
 	"cpsd/internal/sim"
@@ -28,7 +26,7 @@ func checkVersion(found int) error {
 type Job struct {
 	Version  int          `json:"version"`
 	Settings sim.Settings `json:"settings"`
-	// Input is the SHA-256 of the trace or SUMO configuration, if there is one.
+	// Input is the SHA-256 of the trace or SUMO configuration, and that of the offers, joined by "+".
 	Input string `json:"input,omitempty"`
 
 	name string
@@ -38,28 +36,14 @@ type Job struct {
 type key [sha256.Size]byte
 
 // key hashes the job. It is never stored, so that a setting added later does not
-// orphan old results. Traffic counts by its content, and not by its path.
+// orphan old results. A file counts by its content, and not by its path.
 func (j Job) key() key {
 	s := j.Settings
-	s.Trace, s.SUMO = "", ""
+	for _, path := range s.Files() {
+		*path = ""
+	}
 	text, _ := json.Marshal(s) // checked settings hold nothing that JSON cannot
 	return sha256.Sum256(append(text, j.Input...))
-}
-
-func digest(path string) (string, error) {
-	if info, err := os.Stat(path); err != nil {
-		return "", fmt.Errorf("cannot read the traffic: %w", err)
-	} else if !info.Mode().IsRegular() {
-		return "", fmt.Errorf("%s is no plain file, and each run must read it afresh: save the traffic in one", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return "", fmt.Errorf("cannot read the traffic: %w", err)
-	}
-	defer f.Close()
-	h := sha256.New()
-	_, err = io.Copy(h, f)
-	return hex.EncodeToString(h.Sum(nil)), err
 }
 
 // A record is one line of a results file.
@@ -73,12 +57,8 @@ type record struct {
 
 // run returns the job's line for a results file.
 func (j Job) run(ctx context.Context) ([]byte, error) {
-	if path := j.Settings.Trace + j.Settings.SUMO; path != "" {
-		if found, err := digest(path); err != nil {
-			return nil, err
-		} else if found != j.Input {
-			return nil, fmt.Errorf("%s is not the file that the sweep was planned with: copy that one here, or plan again", path)
-		}
+	if err := j.checkInput(); err != nil {
+		return nil, err
 	}
 	result, err := j.Settings.Run(ctx, sim.Options{})
 	if err != nil {

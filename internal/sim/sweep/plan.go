@@ -23,7 +23,7 @@ type Plan struct {
 	Axes []Axis       `json:"axes"`
 	// Seeds counts up from the seed of Base.
 	Seeds int `json:"seeds"`
-	// Inputs holds the digest of each file of traffic, so that results can be
+	// Inputs holds the digest of each file of traffic or offers, so that results can be
 	// merged where the files are not. Cells fills it in.
 	Inputs map[string]string `json:"inputs,omitempty"`
 }
@@ -145,14 +145,6 @@ func (p *Plan) job(values []string) (name string, job Job, err error) {
 	if err := job.Settings.Check(); err != nil {
 		return name, job, err
 	}
-	if path := job.Settings.Trace + job.Settings.SUMO; path != "" {
-		if p.Inputs == nil {
-			p.Inputs = map[string]string{}
-		}
-		if p.Inputs[path] == "" {
-			p.Inputs[path], err = digest(path)
-		}
-		job.Input = p.Inputs[path]
-	}
+	job.Input, err = inputOf(job.Settings, p.digest)
 	return name, job, err
 }

@@ -64,6 +64,9 @@ type Summary struct {
 	// Missing counts the runs that are yet to be done.
 	Missing int   `json:"missing"`
 	Rows    []Row `json:"rows"`
+
+	// news says that some row scores the news.
+	news bool
 }
 
 // A Row is a cell's figures, by the names of report.AllColumns. It has none without a seed.
@@ -83,8 +86,9 @@ func (s *Store) Summarise(p Plan, cells []Cell) Summary {
 	}
 	for _, c := range cells {
 		results := s.Results(c)
+		sum.news = sum.news || c.Jobs[0].Settings.ScoresNews()
 		row := Row{c.Values, len(results), map[string]Estimate{}, []string{}}
-		for _, column := range report.AllColumns() {
+		for _, column := range report.AllColumns(c.Jobs[0].Settings.ScoresNews()) {
 			if len(results) > 0 {
 				e := Estimated(column, results)
 				if row.Figures[column.Key] = e; e.Seeds == 0 {
@@ -109,7 +113,7 @@ func (s Summary) labelColumns() report.Table {
 // Brief returns the table for people.
 func (s Summary) Brief() report.Table {
 	t := s.labelColumns()
-	for _, c := range report.MainColumns() {
+	for _, c := range report.MainColumns(s.news) {
 		t[0] = append(t[0], c.Key)
 		for i, r := range s.Rows {
 			cell := report.Missing
@@ -127,7 +131,7 @@ func (s Summary) Brief() report.Table {
 // Figures returns every mean and interval in a column of its own.
 func (s Summary) Figures() report.Table {
 	t := s.labelColumns()
-	for _, c := range report.AllColumns() {
+	for _, c := range report.AllColumns(s.news) {
 		t[0] = append(t[0], c.Key, c.Key+"_ci95")
 		for i, r := range s.Rows {
 			var mean, interval string

@@ -25,7 +25,7 @@ func (s *Store) runWarnings(cells []Cell) []string {
 			}
 		}
 	}
-	for _, c := range report.AllColumns() {
+	for _, c := range report.AllColumns(true) {
 		if n := unmeasured[c.Key]; n > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s was not measured in %d of %d runs, which stay out of its means: %s", c.Key, n, runs, score.Lack(c.Key)))
 		}

@@ -53,6 +53,18 @@ func Queue(queue unit.Metres) Scene {
 	return s
 }
 
+// Border is a free road that runs into a queue: in its last third the eastbound lanes
+// crawl, 9 m from car to car. The westbound lanes are light.
+func Border(length unit.Metres) Scene {
+	s := Queue(length / 2)
+	for i := range s {
+		if l := &s[i]; l.Heading == 90 {
+			l.FreeFrom, l.SlowFrom = 0, 2*length/3
+		}
+	}
+	return s
+}
+
 // Crossing is two roads like Road's that cross at their middles, on two levels.
 func Crossing(length unit.Metres, perKm float64, speed unit.MetresPerSecond) Scene {
 	s := Road(length, perKm, speed)

@@ -29,6 +29,8 @@ type Lane struct {
 	// FreeSpeed, if higher than Speed, is what vehicles speed up to from FreeFrom on.
 	FreeSpeed unit.MetresPerSecond
 	FreeFrom  unit.Metres
+	// SlowFrom, if not zero, turns that round: they enter at FreeSpeed, and brake to have Speed from there on.
+	SlowFrom unit.Metres
 	// Count, if not zero, makes it a platoon of that many, evenly spaced, whose
 	// last vehicle is at the lane's start at the time Start, when all appear.
 	Count int
@@ -37,6 +39,9 @@ type Lane struct {
 
 // along returns how far a vehicle has come, and how fast it is, age seconds after entering.
 func (l *Lane) along(age float64) (distance, speed float64) {
+	if l.SlowFrom > 0 {
+		return l.alongBraking(age)
+	}
 	slow, fast := float64(l.Speed), float64(l.FreeSpeed)
 	free := age - float64(l.FreeFrom)/slow
 	if fast <= slow || free <= 0 {
@@ -45,6 +50,16 @@ func (l *Lane) along(age float64) (distance, speed float64) {
 	rising := min(free, (fast-slow)/acceleration)
 	speed = slow + acceleration*rising
 	return float64(l.FreeFrom) + (slow+speed)/2*rising + speed*(free-rising), speed
+}
+
+func (l *Lane) alongBraking(age float64) (distance, speed float64) {
+	slow, end := float64(l.Speed), float64(l.SlowFrom)
+	fast := min(float64(l.FreeSpeed), math.Sqrt(slow*slow+2*acceleration*end))
+	braking := (fast - slow) / acceleration
+	cruise := min(age, (end-(fast+slow)/2*braking)/fast)
+	braking = min(braking, age-cruise)
+	speed = fast - acceleration*braking
+	return fast*cruise + (fast+speed)/2*braking + slow*(age-cruise-braking), speed
 }
 
 // Play returns the scene as a source that lasts for length, or for ever if that is zero.

@@ -31,9 +31,7 @@ func TestBuiltInRoadsHoldTheirNumbers(t *testing.T) {
 func TestVehiclesMoveAsTheySayAndKeepApart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		scene := Road(500, rapid.Float64Range(1, 1000).Draw(t, "density"), unit.MetresPerSecond(rapid.Float64Range(1, 50).Draw(t, "speed")))
-		if rapid.Bool().Draw(t, "queue") {
-			scene = Queue(250)
-		}
+		scene = rapid.SampledFrom([]Scene{scene, Queue(250), Border(600), Border(100)}).Draw(t, "scene")
 		before := map[string]Vehicle{}
 		for _, step := range must(drain(scene.Play(rapid.Uint64().Draw(t, "seed"), 5*time.Second))) {
 			for i, v := range step.Vehicles {
@@ -47,6 +45,24 @@ func TestVehiclesMoveAsTheySayAndKeepApart(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheBorderIsFreeAndThenAQueue(t *testing.T) {
+	var free, queued int
+	for _, v := range stepsOf(t, Spec{Road: "border"})[0].Vehicles {
+		switch {
+		case v.Heading != 90:
+		case v.X < 1000 && v.Speed > 20:
+			free++
+		case v.X > 2000 && v.Speed < 5:
+			queued++
+		case v.X < 1000 || v.X > 2010:
+			t.Errorf("%+v is too slow or too fast", v)
+		}
+	}
+	if free < 25 || free > 42 || queued < 310 || queued > 355 {
+		t.Errorf("the first kilometre has %d eastbound vehicles and the last %d, want about 33 and 333", free, queued)
+	}
 }
 
 func TestSeedDecidesTheRoad(t *testing.T) {

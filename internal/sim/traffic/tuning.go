@@ -102,7 +102,7 @@ const (
 	lanesEachWay = 3
 	// carLength is the least distance from one vehicle to the next, in metres.
 	carLength = 6.0
-	// acceleration is that with which a vehicle leaves a queue, in m/s².
+	// acceleration is that with which a vehicle leaves a queue or brakes for one, in m/s².
 	acceleration = 2.0
 	// Each vehicle drifts forward and back by up to maxSway metres, once in
 	// swayPeriod seconds, so that the lengths of links change.
