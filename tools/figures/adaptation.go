@@ -17,11 +17,11 @@ func adaptation(st *study) {
 			if i == 0 {
 				label = "`" + mac + "`"
 			}
-			t = append(t, st.sweep(shortRun, 1, "trace=highway", "mac="+mac, setting)[0].cells(columns, label, flags(setting)))
+			t = append(t, st.sweep(shortRun, 1, "trace=stretch", "mac="+mac, setting)[0].cells(columns, label, flags(setting)))
 		}
 	}
 	fixed := []string{"far-exponent=3.0", "without=controller"}
-	t = append(t, st.sweep(shortRun, 1, append(fixed, "trace=highway")...)[0].cells(columns, "`claims`", flags(fixed...)))
+	t = append(t, st.sweep(shortRun, 1, append(fixed, "trace=stretch")...)[0].cells(columns, "`claims`", flags(fixed...)))
 	st.table("targets", 2, t)
 
 	seconds := chart.Axis{Label: "seconds", Include: []float64{0}}
@@ -35,7 +35,7 @@ func adaptation(st *study) {
 		{chart.Key{Name: "exponent 3.0 from 15 s to 35 s", Colour: chart.Green}, "far-exponent-at=15s=3.0+35s=3.8"},
 		{chart.Key{Name: "half plain 802.11p", Colour: chart.Vermilion}, "plain-share=0.5"},
 	} {
-		r := st.sweep(time.Minute, 1, "trace=stretch", run.setting)[0].results[0]
+		r := st.sweep(50*time.Second, 1, "trace=stretch", run.setting)[0].results[0]
 		radius, ratio := chart.Series{Key: run.Key}, chart.Series{Key: run.Key}
 		for _, part := range r.Core.Series {
 			radius.Points = append(radius.Points, chart.Point{X: part.AtS, Y: part.RadiusM})

@@ -12,6 +12,7 @@ import (
 
 	"cpsd/internal/sim"
 	"cpsd/internal/sim/report"
+	"cpsd/internal/sim/score"
 	"cpsd/internal/sim/sweep"
 )
 
@@ -29,7 +30,7 @@ func tinyRuns(t *testing.T) func(sweep.Plan) (grid, error) {
 			p := point{values: cell.Values}
 			for _, job := range cell.Jobs {
 				s := job.Settings
-				s.Trace, s.RoadLength, s.Density, s.Warmup, s.Duration = "", 100, 60, 0, 500*time.Millisecond
+				s.Trace, s.Road, s.RoadLength, s.Density, s.Warmup, s.Duration = "", "", 100, 60, 0, 500*time.Millisecond
 				r, err := s.Run(t.Context(), sim.Options{})
 				if err != nil {
 					return nil, err
@@ -55,7 +56,7 @@ func TestEveryFigureInTheDocsIsMadeAndEveryOneMadeIsShown(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		docs = append(docs, page...)
+		docs = append(docs, st.fill(page)...)
 	}
 	shown := map[string]bool{}
 	for _, m := range mark.FindAllSubmatch(docs, -1) {
@@ -94,5 +95,31 @@ func TestOnlyChangesBeyondChanceAreBold(t *testing.T) {
 	base, columns := with(7.9, 7.9, 8, 8.1, 8.1), []report.Column{report.DeliveredHz}
 	if near, far := rowAgainst(base, with(8.3), columns, "")[1], rowAgainst(base, with(7.69), columns, "")[1]; near != "8.30" || far != "**7.69**" {
 		t.Errorf("got %s and %s", near, far)
+	}
+}
+
+func TestSlowedFindsTheGreatestShareThatKeepsTheTarget(t *testing.T) {
+	for _, limit := range []float64{0.07, 0.4, 1} {
+		st := newStudy(func(plan sweep.Plan) (grid, error) {
+			cells, err := plan.Cells()
+			r := &sim.Result{Settings: cells[0].Jobs[0].Settings}
+			if r.WorstBin = 0.89; r.Settings.SendShare <= limit {
+				r.WorstBin = 0.9
+			}
+			return grid{{cells[0].Values, []*sim.Result{r}}}, err
+		})
+		if got := st.slowed().results[0].Settings.SendShare; got > limit || got < 0.93*limit {
+			t.Errorf("got %g, want up to %g", got, limit)
+		}
+	}
+}
+
+func TestARelapseCountsAsTimeThatTheTargetWasMissed(t *testing.T) {
+	r := &sim.Result{Settings: sim.Defaults()} // intervals of 2 s
+	for _, ratio := range []float64{0.5, 0.5, 0.9, 0.8, 0.9, 0.5} {
+		r.Series = append(r.Series, score.Interval{WorstBin: ratio})
+	}
+	if got := missedFor(r, 2*time.Second, 10*time.Second); got != 6*time.Second {
+		t.Errorf("got %v", got)
 	}
 }

@@ -21,19 +21,21 @@ type section struct {
 }
 
 var sections = []section{
-	{"headline", headline},
+	{"loads", loads},
+	{"crowding", crowding},
+	{"border", border},
+	{"step", step},
+	{"macs", macs},
 	{"terms", terms},
-	{"slowed", slowed},
 	{"maps", realMaps},
 	{"adaptation", adaptation},
-	{"density", density},
 	{"errors", impairments},
 	{"tracking", tracking},
 	{"mechanisms", mechanisms},
 }
 
 type command struct {
-	Sections []string `arg:"" optional:"" enum:"headline,terms,slowed,maps,adaptation,density,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
+	Sections []string `arg:"" optional:"" enum:"loads,crowding,border,step,macs,terms,maps,adaptation,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
 	Results  string   `required:"" hidden:""`
 	Traffic  string   `required:"" hidden:""`
 	Jobs     uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`

@@ -53,21 +53,19 @@ func paperFigures(st *study, g grid) {
 func correlation(st *study, g grid) {
 	t := report.Table{nil}
 	for _, mac := range []string{"onama", "claims", "80211p"} {
-		for _, scenario := range []string{"highway", "city"} {
-			t[0] = []string{"MAC", "Traffic"}
-			row, c := []string{macName(mac), scenario}, g.one(scenario, mac).Correlation
-			for _, s := range c.Spatial {
-				if d := s.DistanceM; d == 10 || d == 30 || d == 100 || d == 400 {
-					t[0], row = append(t[0], fmt.Sprintf("%g m", d)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
-				}
+		t[0] = []string{"MAC"}
+		row, c := []string{macName(mac)}, g.one("city", mac).Correlation
+		for _, s := range c.Spatial {
+			if d := s.DistanceM; d == 10 || d == 30 || d == 100 || d == 400 {
+				t[0], row = append(t[0], fmt.Sprintf("%g m", d)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
 			}
-			for _, s := range c.Temporal {
-				if s.LagS != 3 {
-					t[0], row = append(t[0], fmt.Sprintf("%d s", s.LagS)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
-				}
-			}
-			t = append(t, row)
 		}
+		for _, s := range c.Temporal {
+			if s.LagS != 3 && s.LagS < 10 {
+				t[0], row = append(t[0], fmt.Sprintf("%d s", s.LagS)), append(row, fmt.Sprintf("%.2f", s.Coefficient))
+			}
+		}
+		t = append(t, row)
 	}
-	st.table("correlation", 2, t)
+	st.table("correlation", 1, t)
 }

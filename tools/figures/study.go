@@ -11,9 +11,9 @@ import (
 	"cpsd/internal/sim/sweep"
 )
 
-// shortRun is the length of most runs, with the warm-up of 10 s. It keeps the
-// whole regeneration under half an hour of one core. docs/results.md states it.
-const shortRun = 30 * time.Second
+// The lengths of runs, with the warm-up of 10 s. They keep the whole regeneration
+// to about half an hour of one core. docs/results.md states them.
+const longRun, shortRun = 30 * time.Second, 20 * time.Second
 
 // A study runs one section's sweeps, and collects the figures made from them.
 type study struct {
@@ -84,6 +84,9 @@ func (g grid) where(values ...string) grid {
 func (g grid) one(values ...string) *sim.Result { return g.where(values...)[0].results[0] }
 
 func (g grid) key(mac string) chart.Key {
+	if mac == slowedMAC {
+		return chart.Key{Name: macName(mac), Colour: chart.Grey}
+	}
 	return chart.Key{Name: macName(mac), Colour: report.Key(g.one(mac).Settings).Colour}
 }
 

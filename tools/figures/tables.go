@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"cpsd/internal/sim"
@@ -13,7 +14,11 @@ import (
 // cells returns the point's figures, after the labels of its row.
 func (p point) cells(columns []report.Column, labels ...string) []string {
 	for _, c := range columns {
-		labels = append(labels, sweep.Estimated(c, p.results).Format(c))
+		cell := report.Missing
+		if e := sweep.Estimated(c, p.results); !math.IsNaN(e.Mean) {
+			cell = e.Format(c)
+		}
+		labels = append(labels, cell)
 	}
 	return labels
 }
@@ -42,6 +47,12 @@ func (st *study) table(mark string, labels int, t report.Table) {
 	st.texts[mark] = "\n\n" + text.String() + "\n"
 }
 
+// illustrate adds a picture of the same name below a mark's table.
+func (st *study) illustrate(mark, description, svg string) {
+	st.pictures[mark] = svg
+	st.texts[mark] += fmt.Sprintf("![%s](figures/%s.svg)\n\n", description, mark)
+}
+
 // figure sets a mark's text to a single number, for use in a sentence.
 func (st *study) figure(mark, format string, value float64) {
 	st.texts[mark] = fmt.Sprintf(format, value)
@@ -64,13 +75,18 @@ func groupLabel(g grid, row, axis int) string {
 func macName(mac string) string {
 	return map[string]string{
 		"claims": "CPS, claims", "onama": "CPS, ONAMA", "80211p": "802.11p", "dcc": "DCC",
-		"amac": "AMAC", "vddcp": "VDDCP", "ocps": "OCPS", "iorder": "iOrder",
+		"amac": "AMAC", "vddcp": "VDDCP", "ocps": "OCPS", "iorder": "iOrder", slowedMAC: "802.11p slowed",
 	}[mac]
 }
 
-// coreColumn makes a column from the figures sampled inside the nodes.
+// coreColumn makes a column from the figures sampled inside the nodes. Other MACs have NaN.
 func coreColumn(title string, digits int, of func(*probe.Core) float64) report.Column {
-	return report.Column{Title: title, Digits: digits, Of: func(r *sim.Result) float64 { return of(r.Core) }}
+	return report.Column{Title: title, Digits: digits, Of: func(r *sim.Result) float64 {
+		if r.Core == nil {
+			return math.NaN()
+		}
+		return of(r.Core)
+	}}
 }
 
 var (

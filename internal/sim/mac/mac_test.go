@@ -26,7 +26,7 @@ func TestAPointSurvivesTheWayToTheEarthAndBack(t *testing.T) {
 
 func TestFixesErrAsTheSettingsSay(t *testing.T) {
 	for memory, want := range map[time.Duration]float64{0: 0, time.Second: 1 / math.E} {
-		g := &GNSS{Error: 4, Memory: memory}
+		g := &GNSS{Error: 4, Memory: memory, Period: 100 * time.Millisecond}
 		r := newReceiver(g, world.Rand(1, "test", 0))
 		var east []float64
 		for range 50_000 {

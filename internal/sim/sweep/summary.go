@@ -65,8 +65,8 @@ type Summary struct {
 	Missing int   `json:"missing"`
 	Rows    []Row `json:"rows"`
 
-	// news says that some row scores the news.
-	news bool
+	// News says that some row scores the news.
+	News bool `json:"-"`
 }
 
 // A Row is a cell's figures, by the names of report.AllColumns. It has none without a seed.
@@ -86,7 +86,7 @@ func (s *Store) Summarise(p Plan, cells []Cell) Summary {
 	}
 	for _, c := range cells {
 		results := s.Results(c)
-		sum.news = sum.news || c.Jobs[0].Settings.ScoresNews()
+		sum.News = sum.News || c.Jobs[0].Settings.ScoresNews()
 		row := Row{c.Values, len(results), map[string]Estimate{}, []string{}}
 		for _, column := range report.AllColumns(c.Jobs[0].Settings.ScoresNews()) {
 			if len(results) > 0 {
@@ -113,7 +113,7 @@ func (s Summary) labelColumns() report.Table {
 // Brief returns the table for people.
 func (s Summary) Brief() report.Table {
 	t := s.labelColumns()
-	for _, c := range report.MainColumns(s.news) {
+	for _, c := range report.MainColumns(s.News) {
 		t[0] = append(t[0], c.Key)
 		for i, r := range s.Rows {
 			cell := report.Missing
@@ -131,7 +131,7 @@ func (s Summary) Brief() report.Table {
 // Figures returns every mean and interval in a column of its own.
 func (s Summary) Figures() report.Table {
 	t := s.labelColumns()
-	for _, c := range report.AllColumns(s.news) {
+	for _, c := range report.AllColumns(s.News) {
 		t[0] = append(t[0], c.Key, c.Key+"_ci95")
 		for i, r := range s.Rows {
 			var mean, interval string
