@@ -126,9 +126,10 @@ func TestTheRefereeAgreesOnTheNews(t *testing.T) {
 	if err := os.WriteFile(offers, run("offer", "-load", "mixed", trace), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	for _, mac := range []string{"cps", "dcc", "iorder"} {
+	// Each draws its own fading. Where urgent frames are often lost, it takes some 5000 pairs to agree to 0.01.
+	for _, mac := range []string{"cps --duration 9s", "dcc --duration 20s", "iorder --duration 9s"} {
 		var lines bytes.Buffer
-		ours := simulate(t, "--trace "+trace+" --offers "+offers+" --warmup 4s --duration 9s --mac "+mac, sim.Options{AirLog: &lines})
+		ours := simulate(t, "--trace "+trace+" --offers "+offers+" --warmup 4s --mac "+mac, sim.Options{AirLog: &lines})
 		var theirs score.News
 		if err := os.WriteFile(log, lines.Bytes(), 0o666); err != nil {
 			t.Fatal(err)
