@@ -13,10 +13,10 @@ import (
 
 const clean = header + "\n20,b,400,urgent\n10,a,300,cam\n30,a,200,cam\n"
 
-func gzipped(text string) string {
+func cleanGzipped() string {
 	var b bytes.Buffer
 	w := gzip.NewWriter(&b)
-	_, _ = w.Write([]byte(text))
+	_, _ = w.Write([]byte(clean))
 	_ = w.Close()
 	return b.String()
 }
@@ -36,7 +36,7 @@ func played(f *File, skipped time.Duration) (offers []string) {
 func TestAFileAsPeopleSaveItReadsLikeACleanOne(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean":         clean,
-		"gzip":          gzipped(clean),
+		"gzip":          cleanGzipped(),
 		"BOM and CRLF":  "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"),
 		"UTF-16":        "\xff\xfe" + strings.Join(strings.Split(clean, ""), "\x00") + "\x00",
 		"semicolons":    strings.ReplaceAll(clean, ",", ";"),
@@ -60,9 +60,9 @@ func TestARunThatStartsLateLeavesOutWhatCameBefore(t *testing.T) {
 }
 
 func TestABadFileIsRefusedWithItsCause(t *testing.T) {
-	streams := header
+	streams := []byte(header)
 	for i := range maxStreams + 1 {
-		streams += fmt.Sprintf("\n%d,a,1,s%[1]d", i)
+		streams = fmt.Appendf(streams, "\n%d,a,1,s%[1]d", i)
 	}
 	for _, c := range []struct{ text, want string }{
 		{"", "no table of offers"},
@@ -76,8 +76,8 @@ func TestABadFileIsRefusedWithItsCause(t *testing.T) {
 		{clean + "40,a,300,", "stream is empty"},
 		{clean + "30,a,300,objects", "two offers at 30 µs"},
 		{clean + `40,"a` + strings.Repeat("x\n", maxRowBytes), "is a quote left open"},
-		{streams, "passes the limit of 16"},
-		{gzipped(clean)[:len(gzipped(clean))-6], "cut short"},
+		{string(streams), "passes the limit of 16"},
+		{cleanGzipped()[:len(cleanGzipped())-6], "cut short"},
 	} {
 		if _, err := read(strings.NewReader(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.120q: got %v, want %q", c.text, err, c.want)
@@ -87,7 +87,7 @@ func TestABadFileIsRefusedWithItsCause(t *testing.T) {
 
 func FuzzOffers(f *testing.F) {
 	f.Add(clean)
-	f.Add(gzipped(clean))
+	f.Add(cleanGzipped())
 	f.Add("title\n" + strings.ReplaceAll(clean, ",", ";"))
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := read(strings.NewReader(text))
