@@ -45,8 +45,8 @@ func (g *Gate) peekFresh(lane uint32, now unit.Instant, h *head) bool {
 }
 
 // choose finds the frame to send next among those that last no longer than room:
-// an urgent one, or else that of the stream that was served longest ago. So a
-// stream whose frame is too long keeps its turn.
+// an urgent one, or else that of the stream whose turn it is. A stream whose
+// frame is too long keeps its turn.
 //
 //go:nosplit
 func (g *Gate) choose(now unit.Instant, room time.Duration, best *head) (found bool) {
@@ -55,11 +55,22 @@ func (g *Gate) choose(now unit.Instant, room time.Duration, best *head) (found b
 	}
 	var h head
 	for i := uint32(streamLanes); i < g.queue.lanesUsed.Load(); i++ {
-		if g.peekFresh(i, now, &h) && h.airtime <= room && (!found || g.servedAt[i] < g.servedAt[best.lane]) {
+		if g.peekFresh(i, now, &h) && h.airtime <= room && (!found || g.turn(&h, now) < g.turn(best, now)) {
 			*best, found = h, true
 		}
 	}
 	return found
+}
+
+// turn ranks a stream: the one served longest ago is lowest, and goes first. A
+// frame that is late already lets a few fresh ones pass, so that they are not late too.
+//
+//go:nosplit
+func (g *Gate) turn(h *head, now unit.Instant) uint64 {
+	if now.Sub(h.at) > lateAfter {
+		return g.servedAt[h.lane] + latePasses
+	}
+	return g.servedAt[h.lane]
 }
 
 // chooseUrgent finds an urgent frame, or else the repeat that is due first.

@@ -39,6 +39,16 @@ func TestStreamsTakeTurns(t *testing.T) {
 	b.expect(t, at(1, 0), at(4, slot), at(2, 2*slot), at(5, 3*slot), at(3, 4*slot))
 }
 
+func TestALateFrameLetsOnlyAFewFreshOnesPass(t *testing.T) {
+	b := newBench(roomy)
+	b.now = b.now.Add(-lateAfter)
+	b.offerAs(Frame{Stream: 1}, 1500)
+	b.now = b.now.Add(lateAfter)
+	b.offerAs(Frame{Stream: 2}, 1500, 1500, 1500, 1500, 1500)
+	b.grant(6)
+	b.expect(t, at(2, 0), at(3, slot), at(4, 2*slot), at(5, 3*slot), at(1, 4*slot), at(6, 5*slot))
+}
+
 func TestAFrameThatDoesNotFitKeepsItsTurn(t *testing.T) {
 	b := newBench(roomy)
 	b.offerAs(Frame{Stream: 1}, 300, 300, 300, 300)

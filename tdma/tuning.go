@@ -35,3 +35,13 @@ const (
 	// The kernel adds 500 µs each second, and chrony and ntpd reset it at least every 1024 s.
 	abandonedError = time.Second
 )
+
+// Streams take turns.
+const (
+	// lateAfter is the age from which a frame is late: the latency that ETSI TR
+	// 102 638 allows most safety applications.
+	lateAfter = 100 * time.Millisecond
+	// latePasses is by how many turns a late frame falls back. Tuned: more brings
+	// more news in time, and lengthens a slow stream's gaps.
+	latePasses = 4
+)
