@@ -80,7 +80,7 @@ func TestTheRefereeAgrees(t *testing.T) {
 		deliveredHz, sentHzP5 float64
 	}{
 		{"--election onama" + short, 4.5, 3.8},
-		{"--election claims", 7, 6}, // its floor is for the whole trace
+		{"--election claims", 8, 6}, // its floor is for the whole trace
 	} {
 		t.Run(floor.flags, func(t *testing.T) {
 			got := r.score(t, "highway", floor.flags)

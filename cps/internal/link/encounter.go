@@ -15,8 +15,8 @@ import (
 // the range. An edge link stays near the edge, and cannot.
 type Encounter struct {
 	Seconds float64
-	// RelativeLoss is the mean over that time.
-	RelativeLoss float64
+	// Edge says how much of that time it is at the edge of the range, from 0 to 1.
+	Edge float64
 }
 
 // EncounterOf returns the encounter with a vehicle that is in range, or will be.
@@ -31,14 +31,16 @@ func EncounterOf(offset, relVel motion.Vec, linkRange unit.Metres) Encounter {
 	const points = 6
 	for i := range points {
 		position := offset.Add(relVel.Scale(from + (to-from)*(float64(i)+0.5)/points))
-		e.RelativeLoss += RelativeLoss(position.Len()/float64(linkRange)) / points
+		if length := position.Len() / float64(linkRange); length >= minLength {
+			e.Edge += relativeLoss(length) * length * length / points
+		}
 	}
 	return e
 }
 
 // Widening is the factor on the link's radius. It is above 1 for an edge link.
 func (e Encounter) Widening() unit.Metres {
-	return unit.Metres(1 + edgeWidening*min(max((e.RelativeLoss-edgeBegins)/(edgeFull-edgeBegins), 0), 1))
+	return unit.Metres(1 + edgeWidening*min(max((e.Edge-edgeBegins)/(edgeFull-edgeBegins), 0), 1))
 }
 
 // An EdgeShare estimates how many of a receiver's links are edge links. They are
@@ -56,7 +58,7 @@ func (s *EdgeShare) Round(interval time.Duration) {
 func (s *EdgeShare) Add(e Encounter, hz float64) {
 	if hz > 0 && e.Seconds*hz >= fewFrames {
 		links := s.weight * (1 + encounterWindow/e.Seconds)
-		s.links, s.risk = s.links+links, s.risk+links*e.RelativeLoss*e.RelativeLoss*e.RelativeLoss
+		s.links, s.risk = s.links+links, s.risk+links*e.Edge*e.Edge*e.Edge
 	}
 }
 

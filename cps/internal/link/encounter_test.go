@@ -27,7 +27,7 @@ func TestAPassingLinkHasTheSameStayAllAlongItsWay(t *testing.T) {
 		aside, closing := rapid.Float64Range(0, 149).Draw(t, "aside"), motion.Vec{X: rapid.Float64Range(15, 80).Draw(t, "speed")}
 		early := EncounterOf(motion.Vec{X: -200, Y: aside}, closing, 150)
 		late := EncounterOf(motion.Vec{X: rapid.Float64Range(-15, 15).Draw(t, "along"), Y: aside}, closing, 150)
-		if math.Abs(early.Seconds-late.Seconds) > 1e-6 || math.Abs(early.RelativeLoss-late.RelativeLoss) > 1e-6 {
+		if math.Abs(early.Seconds-late.Seconds) > 1e-6 || math.Abs(early.Edge-late.Edge) > 1e-6 {
 			t.Fatalf("it is %+v from afar, and %+v in range", early, late)
 		}
 	})

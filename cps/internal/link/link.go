@@ -77,7 +77,7 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 	if l.Own.Radius > 0 {
 		l.Own.Since = l.Own.Since.plus(sample.tally())
 	}
-	loss := (RelativeLoss(from) + 4*RelativeLoss(middle) + RelativeLoss(to)) / 6 // Simpson's rule
+	loss := (relativeLoss(from) + 4*relativeLoss(middle) + relativeLoss(to)) / 6 // Simpson's rule
 	return wire.Evidence{
 		Requirement: r.Requirement,
 		Lost:        float64(sample.Sent - sample.Received),

@@ -8,15 +8,15 @@ import (
 	"cpsd/unit"
 )
 
-// RelativeLoss returns a link's losses as a share of those at the full range,
-// given its length in ranges. It is about the sixth power: as a link shortens,
-// its signal grows and its interferers are farther from the receiver.
-func RelativeLoss(length float64) float64 {
+// relativeLoss returns a link's losses as a share of those at the full range,
+// given its length in ranges. In simulation it is about the fourth power: as a link
+// shortens, its signal grows and its interferers are farther from the receiver.
+func relativeLoss(length float64) float64 {
 	if length < minLength {
 		return 0
 	}
 	square := length * length
-	return square * square * square
+	return square * square
 }
 
 // Pools sum the evidence of a receiver's long links, for each requirement. One

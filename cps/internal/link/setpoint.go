@@ -8,7 +8,7 @@ func SetPoint(target float64) float64 { return 1 - margin*(1-target) }
 // gives the links that stay at the edge of the range a wider radius.
 func allowance(onama bool) float64 {
 	if onama {
-		return margin
+		return onamaMargin
 	}
 	return 1
 }

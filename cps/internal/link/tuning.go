@@ -62,22 +62,25 @@ const (
 )
 
 // margin is the share of the losses that the target allows at which a single link
-// is held, and a pool under ONAMA. Tuned: a link held exactly at its target would
-// miss it half of the time; a lower value costs slots.
+// is held. Tuned: a link held exactly at its target would miss it half of the
+// time; a lower value costs slots.
 const margin = 0.9
+
+// onamaMargin is the like for a pool under ONAMA. Tuned in the same way.
+const onamaMargin = 0.73
 
 // Edge links: those that spend their whole encounter near the full range.
 const (
 	// encounterWindow is the seconds over which an encounter is judged. Tuned:
 	// velocities say little about a longer time.
 	encounterWindow = 40.0
-	// A link's radius grows by the share edgeWidening as its mean relative loss
+	// A link's radius grows by the share edgeWidening as its Encounter.Edge
 	// goes from edgeBegins to edgeFull. Tuned: more protects edge links, and costs slots.
 	edgeWidening = 0.16
 	edgeBegins   = 0.3
 	edgeFull     = 0.8
 
-	// A link's risk is the cube of its mean relative loss. It misses its target
+	// A link's risk is the cube of its Encounter.Edge. It misses its target
 	// with a chance of about 0.4 times that, so usualRisk leaves 99.2% at target.
 	// Tuned, like the set point.
 	usualRisk = 0.021

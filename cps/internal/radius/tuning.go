@@ -68,11 +68,11 @@ const (
 const (
 	// foresight is how far past its next beacon a sender counts vehicles that
 	// will come into range. Tuned: more protects them in time, and costs slots.
-	foresight = 2 * time.Second
-	// senseSNR is the mean signal over noise, as a ratio (3 dB), down to which
+	foresight = time.Second
+	// senseSNR is the mean signal over noise, as a ratio (6 dB), down to which
 	// another sender is in the region. A card defers to a preamble from 4 dB on.
 	// Tuned: a lower one makes fewer frames spill into the next slot, and costs slots.
-	senseSNR = 2
+	senseSNR = 4
 	// steadySpeed is the relative speed, in m/s, above which a link is transient.
 	// Tuned: it parts traffic in one direction from oncoming traffic.
 	steadySpeed = 10
