@@ -28,8 +28,15 @@ func TestAQuietGroupSendsAtOnceUntilAnOlderNodeComes(t *testing.T) {
 	want(cps.SendingOpen)
 	f.run(3 * time.Second)
 	older := f.add(100)
+	// Until their claims are in force the others borrow, and contend with each other alone.
+	f.onOverlap = func(a, b *car) {
+		if a == older || b == older {
+			t.Errorf("at %v a node sends in the older one's slot", f.now)
+		}
+	}
 	f.awaitData(2*time.Second, older)
 	f.run(time.Second)
+	f.onOverlap = nil
 	want(cps.SendingFollowing)
 	f.carryOn(2*time.Second, f.cars...)
 	older.off = true

@@ -67,6 +67,7 @@ func NewNode(cfg Config) (*Node, error) {
 		}
 		n.election = claims.New(&n.cal, n.table, claims.Options{
 			Rhythm: uses(Rhythm), Packing: uses(Packing), Parts: uses(Parts) && cfg.Access != "", Timing: cfg.timing(),
+			Borrowing: uses(Borrowing) && cfg.Access == AccessNeeded,
 		}, rng)
 		learning.SlotsPerFrame, learning.EdgeRadii = 1, uses(EdgeLinks)
 	case ONAMA:

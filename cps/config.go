@@ -69,13 +69,14 @@ const (
 	Packing           Mechanism = "packing"            // claims prefer slots in use just outside the region
 	EdgeLinks         Mechanism = "edge-links"         // under claims, a margin for links at the edge of their range, or of the traffic
 	Parts             Mechanism = "parts"              // where slots are short, a claim holds only the air that a frame needs
+	Borrowing         Mechanism = "borrowing"          // under AccessNeeded, a node that is short of claims uses air that nobody has claimed
 )
 
 // Mechanisms returns all that can be switched off.
 func Mechanisms() []Mechanism {
 	return []Mechanism{
 		SelfReference, NeighborReference, Pairwise, TransientLinks, LinkMemory, BC1, BC2,
-		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks, Parts,
+		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks, Parts, Borrowing,
 	}
 }
 

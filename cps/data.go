@@ -32,7 +32,7 @@ func (n *Node) Open() bool {
 	if n.silence != NotSilent && n.silence != Discovering {
 		return false
 	}
-	return n.access.Open(n.now(), n.waiting)
+	return n.access.Open(n.now())
 }
 
 // Offered tells the node that the application queued a frame, whatever becomes

@@ -45,8 +45,11 @@ func (n *Node) hurry() {
 
 // Received counts a broadcast data frame from another vehicle.
 func (n *Node) Received(r Reception) {
-	n.election.TakeFrame(r.At)
-	if v := n.table.Find(r.From); v != nil && v.Near != nil {
+	v := n.table.Find(r.From)
+	if v == nil || v.Access == wire.Unstated || v.Access == wire.Always { // any other may have sent with no claim
+		n.election.TakeFrame(r.At)
+	}
+	if v != nil && v.Near != nil {
 		n.radius.TakeFrame(v, r.At, n.table.Self.Reported.PosAt(r.At), r.Signal)
 	}
 }

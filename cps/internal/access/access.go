@@ -29,8 +29,6 @@ type Chooser struct {
 	load, limit float64
 	// Each reason for slots holds until its time.
 	crowdedUntil, followUntil unit.Instant
-	// handoverUntil is the end of the time in which the node may still send at once.
-	handoverUntil unit.Instant
 }
 
 // New returns the chooser of a node that starts with the given access. Only one
@@ -55,12 +53,9 @@ func (c *Chooser) Since() unit.Instant { return c.since }
 // Load returns the share of the air that is offered around the node.
 func (c *Chooser) Load() float64 { return c.load }
 
-// Open says whether data goes at once. waiting says that the node has no slot yet.
-func (c *Chooser) Open(now unit.Instant, waiting func() bool) bool {
-	if c.access == wire.Open {
-		return c.began != 0 && now.Sub(c.began) >= listenTime
-	}
-	return now < c.handoverUntil && waiting()
+// Open says whether data goes at once.
+func (c *Chooser) Open(now unit.Instant) bool {
+	return c.access == wire.Open && c.began != 0 && now.Sub(c.began) >= listenTime
 }
 
 // A Situation is what a node knows of itself at a review.
@@ -79,7 +74,7 @@ func (c *Chooser) Due(now unit.Instant) bool { return !c.fixed && now.Sub(c.revi
 // TakeRecord stops an open node at once if a vehicle beside it needs slots. It
 // says whether a review is now due.
 func (c *Chooser) TakeRecord(v *table.Vehicle, own table.Locator) (due bool) {
-	if !c.fixed && needsSlots(v) && (c.access == wire.Open || c.handoverUntil > v.Reported.At) && c.conflicts(v, own.At(v.Reported.At), 0) {
+	if !c.fixed && needsSlots(v) && c.access == wire.Open && c.conflicts(v, own.At(v.Reported.At), 0) {
 		c.reviewed = 0
 	}
 	return !c.fixed && c.reviewed == 0
@@ -103,31 +98,19 @@ func (c *Chooser) Review(s Situation) (changed bool) {
 	switch {
 	case c.load > overload*scale:
 		c.limit, c.crowdedUntil = overload*scale, now.Add(holdTime)
-	case wasOpen && c.load > minLoad*scale && tooMany(s.Losses):
+	case wasOpen && tooMany(s.Losses, c.load/scale):
 		c.limit, c.crowdedUntil = c.load, now.Add(holdTime)
 	case c.access == wire.Crowded && c.load > relief*c.limit:
 		c.crowdedUntil = now.Add(holdTime)
 	}
-	crowded := now < c.crowdedUntil
-	if wasOpen && now.Sub(c.began) > listenTime+handover {
-		c.handoverUntil = now.Add(handover)
-	}
 	for _, v := range c.table.All {
-		if !needsSlots(v) {
-			continue
-		}
-		// Slots that are in use must be respected at once. Among those who find the
-		// air crowded together, none has any yet.
-		if c.conflicts(v, s.Own, 0) && (!crowded || v.Access != wire.Crowded) {
-			c.followUntil, c.handoverUntil = now.Add(holdTime), 0
-			break
-		}
-		if c.conflicts(v, s.Own, foresight.Seconds()) {
+		if needsSlots(v) && (c.conflicts(v, s.Own, 0) || c.conflicts(v, s.Own, foresight.Seconds())) {
 			c.followUntil = now.Add(holdTime)
+			break
 		}
 	}
 	switch {
-	case crowded:
+	case now < c.crowdedUntil:
 		c.access = wire.Crowded
 	case now < c.followUntil:
 		c.access = wire.Following
@@ -152,7 +135,9 @@ func (c *Chooser) loadAround(s Situation) float64 {
 	return sum - largest
 }
 
-func tooMany(e wire.Evidence) bool {
-	borne := maxLosses * e.Expected
+// tooMany says whether losses are too many for a load. The lower the load, the
+// more it takes, as they are then likelier to be chance, or an obstacle's.
+func tooMany(e wire.Evidence, load float64) bool {
+	borne := maxLosses * fullLoad / load * e.Expected
 	return e.Lost > borne+sureBy*math.Sqrt(borne+1)
 }

@@ -47,16 +47,16 @@ func (r *road) run(d time.Duration) wire.Access {
 	return r.Access()
 }
 
-func (r *road) open() bool { return r.Open(r.now, func() bool { return true }) }
+func (r *road) open() bool { return r.Open(r.now) }
 
 func TestLossesBringSlotsAndOnlyALowerLoadEndsThem(t *testing.T) {
 	r := newRoad()
 	r.load(0.18)
-	if r.losses = (wire.Evidence{Lost: 105, Expected: 100}); r.run(5*time.Second) != wire.Open || !r.open() {
+	if r.losses = (wire.Evidence{Lost: 225, Expected: 100}); r.run(5*time.Second) != wire.Open || !r.open() {
 		t.Fatal("losses within chance bring slots")
 	}
-	if r.losses.Lost = 200; r.run(reviewEvery) != wire.Crowded || !r.open() {
-		t.Fatal("twice the losses must bring slots, and it must not fall silent at once")
+	if r.losses.Lost = 300; r.run(reviewEvery) != wire.Crowded || r.open() {
+		t.Fatal("losses well beyond chance must bring slots")
 	}
 	r.losses = wire.Evidence{}
 	for _, load := range []float64{0.16, 0.2, 0.15, 0.19} {

@@ -12,10 +12,11 @@ const (
 	// overload is the load from which a node goes to slots without waiting for
 	// measured losses. Tuned: a lower one reacts sooner, and schedules channels
 	// that carrier sense would have served better.
-	overload = 0.24
-	// minLoad is the load below which losses are not blamed on other senders.
-	// Tuned: a lower one trusts slots to mend more, and delays frames for nothing.
-	minLoad = 0.08
+	overload = 0.27
+	// fullLoad is the load at which maxLosses are borne. Tuned: it is about where
+	// carrier sense misses the target on open ground. A lower one keeps more links
+	// at target, and delivers less news in time.
+	fullLoad = 0.185
 	// relief is the share of the load at which slots were needed below which they
 	// no longer are. Tuned: a higher one opens sooner, and may flap.
 	relief = 0.75
@@ -23,9 +24,10 @@ const (
 
 // Judging the losses of a link of the full range, under open access.
 const (
-	// maxLosses is the most that are borne, as a share of those that the target
-	// allows. Tuned: fewer keep more links at target, and deliver less news in time.
-	maxLosses = 1.0
+	// maxLosses is the measured share of the allowed losses at which such a link is
+	// just at its target. Tuned, and above 1: the pools scale the losses of shorter
+	// links by a law for slots, and under carrier sense those links lose more.
+	maxLosses = 2.1
 	// sureBy is by how many standard deviations they must be above that. Tuned: a
 	// higher one reacts later, and less often to chance.
 	sureBy = 3.0
@@ -44,7 +46,4 @@ const (
 	// foresight is how long before a conflict a node starts to follow. Tuned: it
 	// must be time enough to claim, and widens the area that is scheduled.
 	foresight = 2 * time.Second
-	// handover is how long a node that goes to slots still sends at once, while it
-	// waits for its first. Tuned: a longer one leaves no gap, and collides longer.
-	handover = time.Second
 )

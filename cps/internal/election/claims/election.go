@@ -19,8 +19,8 @@ import (
 // Options are fixed when the election is built.
 type Options struct {
 	// These switch on the mechanisms of their names: see cps.Mechanism.
-	Rhythm, Packing, Parts bool
-	Timing                 Timing
+	Rhythm, Packing, Parts, Borrowing bool
+	Timing                            Timing
 }
 
 // An Election is one node's part in the claims. The claims themselves are in
@@ -41,6 +41,7 @@ type Election struct {
 	rivals   []*table.Vehicle
 	throttle throttle
 	plan     plan
+	borrower borrower
 }
 
 // New returns the election for the node that has the table.
@@ -115,9 +116,20 @@ func (e *Election) Unsent() {
 	e.throttle.missed()
 }
 
-// Holds returns the node's part in a slot, if its claim is in force and no
+// Holds returns the node's part in a slot: one that it claims, or else borrows.
+func (e *Election) Holds(slot unit.Slot, own table.Locator) (calendar.Part, bool) {
+	part, claimed := e.claimed(slot, own)
+	if e.started && e.options.Borrowing {
+		if other, ok := e.borrowed(slot, claimed, own); ok && !claimed {
+			return other, true
+		}
+	}
+	return part, claimed
+}
+
+// claimed returns the node's part in a slot, if its claim is in force and no
 // vehicle in conflict with it has a better one in force.
-func (e *Election) Holds(slot unit.Slot, own table.Locator) (part calendar.Part, ok bool) {
+func (e *Election) claimed(slot unit.Slot, own table.Locator) (part calendar.Part, ok bool) {
 	index := e.cal.Index(slot)
 	if !e.held[index] {
 		return part, false

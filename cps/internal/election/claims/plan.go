@@ -48,6 +48,9 @@ type plan struct {
 // Plan puts the node's claims in its next record, with the times at which the
 // pending ones start. The record must have its velocity and region.
 func (e *Election) Plan(r *wire.Record, s election.Situation) {
+	want := election.Want(s.Need, e.cal)
+	parts := e.chooseParts(s.Need, want)
+	e.planBorrowing(s.Need, want, parts)
 	if !e.started {
 		return
 	}
@@ -55,8 +58,7 @@ func (e *Election) Plan(r *wire.Record, s election.Situation) {
 	p.Election, p.Situation, p.vel, p.reach = e, s, r.Vel, r.Region.Reach
 	p.throttle.begin(e.cal.DataSlots)
 	p.weighed = 0
-	want := election.Want(s.Need, e.cal)
-	r.Parts = e.chooseParts(s.Need, want)
+	r.Parts = parts
 	p.of = cmp.Or(r.Parts, e.cal.Whole())
 	p.count(e.table.All, e.cal, p.of)
 	p.mean = p.neighbourMean()

@@ -30,6 +30,15 @@ const (
 	queueTime = 200 * time.Microsecond
 )
 
+// Borrowing parts that nobody has claimed.
+const (
+	// borrowedLoad is how many vehicles in conflict borrow a free part, on average
+	// and at most. Tuned: more brings more news in time, and more collisions.
+	borrowedLoad = 0.5
+	// maxTries is the most parts that are looked at for one. Tuned: each costs a pass over the table.
+	maxTries = 8.0
+)
+
 // The size of a node's parts.
 const (
 	// partSlack is by how much the load may exceed what parts carry at spareHz,
@@ -56,18 +65,18 @@ const (
 // The weights in a slot's score. All are tuned, and trade against each other.
 const (
 	// wGap rewards even spacing, by the logarithm of gapGain.
-	wGap = 3.0
+	wGap = 4.5
 	// wLife rewards a slot that stays free, for up to lifeSeconds.
 	wLife       = 7.0
 	lifeSeconds = 12.0
 	// wTight punishes each reach of road left unused beside the nearest other holder.
-	wTight = 3.0
+	wTight = 2.0
 	// wQuiet punishes the interference of a holder one reach away, in a roomy cycle.
 	wQuiet = 8.0
 	// wPrompt punishes a wait of one period, in a roomy cycle.
 	wPrompt = 2.0
 	// wDirection rewards a slot whose direction is the vehicle's.
-	wDirection = 1.0
+	wDirection = 2.0
 	// wChance keeps neighbours that know the same from choosing the same.
 	wChance = 0.3
 	// wRich rewards taking from a vehicle that has twice as many slots.
