@@ -21,9 +21,11 @@ type Device struct {
 	droppedBefore uint64
 	marking       marking
 	addressing    addressing
+	// raised says that it has been brought up.
+	raised bool
 }
 
-// Open attaches to the named device, making it if need be, and brings it up.
+// Open attaches to the named device, and makes it if need be. The first Maintain brings it up.
 func Open(name string, mtu int) (*Device, error) {
 	fd, err := unix.Open(clonePath, unix.O_RDWR|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
 	if err != nil {
@@ -43,7 +45,7 @@ func Open(name string, mtu int) (*Device, error) {
 	link, err := links.LinkByName(name)
 	if err == nil {
 		d.index, d.droppedBefore = link.Attrs().Index, link.Attrs().Statistics.TxDropped
-		err = errors.Join(d.addressing.open(link.Attrs()), links.LinkSetMTU(link, mtu), links.LinkSetUp(link))
+		err = errors.Join(d.addressing.open(link.Attrs()), links.LinkSetMTU(link, mtu))
 	}
 	if err != nil {
 		_ = d.Close()
@@ -85,7 +87,11 @@ func (d *Device) Maintain(card [6]byte) (overflows uint64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	return link.Attrs().Statistics.TxDropped - d.droppedBefore, d.giveAddress(link, card)
+	// Bring it up only now: the kernel would at once send under the address that it drew.
+	if err = d.giveAddress(link, card); err == nil && !d.raised {
+		d.raised, err = true, d.links.LinkSetUp(link)
+	}
+	return link.Attrs().Statistics.TxDropped - d.droppedBefore, err
 }
 
 // Close detaches from the device, which stays.
