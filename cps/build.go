@@ -33,8 +33,9 @@ func NewNode(cfg Config) (*Node, error) {
 
 	n := &Node{
 		cfg: cfg, cal: calendar.New(cfg.Slot, cfg.ControlRadio), silence: NoPosition, rejected: map[Rejection]uint64{},
-		relaying: uses(Relaying), eventBeacons: uses(EventBeacons),
+		relaying: uses(Relaying), eventBeacons: uses(EventBeacons), streets: uses(Streets) && cfg.Election == Claims,
 	}
+	n.SetMap(cfg.Map)
 	n.ego = ego.New(ego.Options{Coast: cfg.Coast, Unfiltered: unfiltered, Hold: hold})
 	n.admission = admission.New(&n.cal, admission.Options{
 		Address: cfg.Address, Mode: cfg.mode(), ClockTolerance: cfg.ClockTolerance, NoAirtime: cfg.NoAirtime,

@@ -70,13 +70,14 @@ const (
 	EdgeLinks         Mechanism = "edge-links"         // under claims, a margin for links at the edge of their range, or of the traffic
 	Parts             Mechanism = "parts"              // where slots are short, a claim holds only the air that a frame needs
 	Borrowing         Mechanism = "borrowing"          // under AccessNeeded, a node that is short of claims uses air that nobody has claimed
+	Streets           Mechanism = "streets"            // under claims, vehicles that walls part may share a slot
 )
 
 // Mechanisms returns all that can be switched off.
 func Mechanisms() []Mechanism {
 	return []Mechanism{
 		SelfReference, NeighborReference, Pairwise, TransientLinks, LinkMemory, BC1, BC2,
-		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks, Parts, Borrowing,
+		SetCover, EventBeacons, Controller, Relaying, Rhythm, Packing, EdgeLinks, Parts, Borrowing, Streets,
 	}
 }
 
@@ -144,6 +145,9 @@ type Config struct {
 	// NoAirtime says that frames may arrive as soon as they are sent, as
 	// they do on hwsim's own medium, and that this is no fault of a clock.
 	NoAirtime bool
+
+	// Map may be nil. The node then learns where the walls are.
+	Map *Map
 
 	Tracking Tracking
 	Without  []Mechanism

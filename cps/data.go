@@ -55,7 +55,7 @@ func (n *Node) waiting() bool {
 func (n *Node) reviewAccess() {
 	now := n.now()
 	if !n.access.Due(now) || !n.access.Review(access.Situation{
-		Own: n.ego.At(now), Requirement: n.radius.Requirement(), Load: n.demand.Load(now), Losses: n.radius.Losses(),
+		Own: n.ego.At(now), Requirement: n.radius.Requirement(), Load: n.demand.Load(now), Losses: n.radius.Losses(), MeanLink: n.radius.MeanLink(),
 	}) {
 		return
 	}

@@ -5,7 +5,7 @@
 // Node is a facade. Its parts are in internal, and data goes through them one way:
 //
 //	fixes   → ego ───────┐
-//	beacons → admission → table → radius → access → election → beacon
+//	beacons → admission → table → ground → radius → access → election → beacon
 package cps
 
 import (
@@ -18,6 +18,7 @@ import (
 	"cpsd/cps/internal/demand"
 	"cpsd/cps/internal/ego"
 	"cpsd/cps/internal/election"
+	"cpsd/cps/internal/ground"
 	"cpsd/cps/internal/radius"
 	"cpsd/cps/internal/table"
 	"cpsd/cps/internal/wire"
@@ -55,6 +56,7 @@ type Node struct {
 	ego       *ego.Track
 	admission *admission.Checker
 	table     *table.Table
+	ground    ground.Ground
 	radius    *radius.Learner
 	access    *access.Chooser
 	schedule  *beacon.Schedule
@@ -62,8 +64,8 @@ type Node struct {
 	demand    demand.Meter
 
 	cfg Config
-	// relaying and eventBeacons say that those mechanisms are on.
-	relaying, eventBeacons bool
+	// These say that those mechanisms are on.
+	relaying, eventBeacons, streets bool
 
 	former   []formerAddress
 	heard    uint64
@@ -83,6 +85,7 @@ func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
 		n.ego.Reset()
 		n.admission.ClockStepped()
 		n.table.Clear()
+		n.ground.Reset()
 		n.demand = demand.Meter{}
 		n.withdraw(NoPosition)
 	}

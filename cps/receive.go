@@ -3,6 +3,7 @@ package cps
 import (
 	"cpsd/cps/internal/admission"
 	"cpsd/cps/internal/ego"
+	"cpsd/cps/internal/ground"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/plane"
 	"cpsd/cps/internal/radius"
@@ -20,10 +21,12 @@ func (n *Node) Locate(fix Fix) {
 	}, n.clock(), n.table.Leader)
 	if change.Broke {
 		n.table.Clear()
+		n.ground.Reset()
 		n.withdraw(Discovering)
 	}
 	if change.Shift != (motion.Vec{}) {
 		n.table.Shift(change.Shift)
+		n.ground.Shift(change.Shift)
 	}
 	switch {
 	case !change.Taken:
@@ -92,16 +95,21 @@ func (n *Node) takeBeacon(r Reception, header *wire.Header, sections *wire.Secti
 	if err != nil || e.Address != r.From || e.Age != 0 || e.Place != (motion.Vec{}) {
 		return Malformed // the first record must be the sender's own
 	}
+	if v := n.table.Find(r.From); v != nil && !source.Misplaced { // before its record, which must not find it silent
+		n.radius.TakeSignal(v, source.Distance, r.Signal)
+	}
 	sender, rejection := n.takeRecord(&source, &e)
 	if rejection != "" {
 		return rejection
 	}
-	sender.HeardAt, sender.Signal = header.At, r.Signal
+	sender.HeardAt, sender.Signal, sender.PartedUntil = header.At, r.Signal, 0
 	if sender.Access != wire.Open {
 		n.slotted++
 	}
 	if !source.Misplaced {
-		n.radius.TakeSignal(source.Distance, r.Signal)
+		if n.ground.Source() != ground.None && n.radius.Undiminished(source.Distance, r.Signal) {
+			n.ground.TakeClearPath(sender.Reported.Pos, n.ego.At(r.At).Pos)
+		}
 		n.radius.TakeFeedback(sender, sections, n.cfg.Address)
 		n.takeRelayed(&source, relayed)
 	}
@@ -138,7 +146,8 @@ func (n *Node) takeRecord(source *table.Source, e *wire.Envelope) (*table.Vehicl
 			n.wake = 0
 		}
 		if n.table.Follow(source, v, n.radius.Requirement().Range) {
-			n.radius.TakeRecord(v, n.ego.At(v.Reported.At).Pos, n.settled())
+			here := n.ego.At(v.Reported.At).Pos
+			n.radius.TakeRecord(v, here, n.ground.Blocked(here, v.Reported.Pos), n.settled())
 		}
 	}
 	return in.Vehicle, Rejection(in.Reason)

@@ -37,7 +37,10 @@ type Status struct {
 	// Load is the share of the air that is offered around the node, under AccessNeeded.
 	Load float64
 	// Part is the air that each of its claims holds.
-	Part time.Duration
+	Part  time.Duration
+	Walls Walls
+	// WrongMap says that its map is set aside: it has no building anywhere near, or vehicles drive through them.
+	WrongMap bool
 	// Position is the node's filtered position, unless Silence is NoPosition.
 	Position Position
 	// FixAge is the time since the last fix that was taken.
@@ -143,6 +146,15 @@ const (
 	Unattainable Verdict = "unattainable" // below, and no larger region would help
 )
 
+// A Cause says why a link misses its target.
+type Cause string
+
+// The causes.
+const (
+	Obstruction  Cause = "obstruction"  // most was lost behind a wall, or with a signal too weak for a quiet channel
+	Interference Cause = "interference" // the signal would have been strong enough
+)
+
 // A Link is the way from a sender to this node, which is within its range.
 type Link struct {
 	From     Address
@@ -156,6 +168,8 @@ type Link struct {
 	// Low and High bound the delivery ratio with 95% confidence.
 	Low, High float64
 	Verdict   Verdict
+	// Cause is empty unless the link is Below or Unattainable.
+	Cause Cause
 	// Radius is that of the link's exclusion region around this node.
 	Radius unit.Metres
 	// Origin names the rule that set the radius: a Mechanism.

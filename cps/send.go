@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"cpsd/cps/internal/election"
+	"cpsd/cps/internal/ground"
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/wire"
 )
@@ -43,7 +44,13 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 // round does the work that comes before each beacon, and returns the node's new record.
 func (n *Node) round(own motion.State) *wire.Record {
 	n.table.Survey(own)
-	n.schedule.Reserve(n.slot, n.silence == NotSilent && n.inSlots() && n.waiting())
+	if n.streets {
+		n.ground.Look(ground.Situation{
+			Own: own, Plane: n.ego.Plane(), Calendar: &n.cal,
+			Range: n.cfg.Requirement.Range, Radius: n.radius.Radius(), Strained: n.radius.Strained(),
+		}, n.table.All)
+	}
+	n.schedule.Reserve(n.slot, n.silence == NotSilent && n.inSlots() && n.waiting(), n.ground.Junction())
 	nextTurn, nextSlot := n.schedule.Next()
 	n.radius.Adapt(n.table.All, n.schedule.Interval(), n.settled())
 
@@ -57,7 +64,7 @@ func (n *Node) round(own motion.State) *wire.Record {
 	}
 	n.radius.SenderRegion(&r.Region, n.schedule.Interval())
 	r.RoundRegion()
-	n.table.Relate(&r.Region)
+	n.table.Relate(&r.Region, own.At)
 
 	need := n.demand.Need(own.At, n.cal.Length())
 	r.Access, r.Load = n.access.Access(), need.Load
@@ -66,7 +73,9 @@ func (n *Node) round(own motion.State) *wire.Record {
 	if n.silence == NotSilent {
 		r.Want = want // zero tells the others that the node is still discovering
 	}
-	n.election.Plan(r, election.Situation{Slot: n.slot, Next: time.Duration(nextSlot-n.slot) * n.cal.Slot, Need: need})
+	n.election.Plan(r, election.Situation{
+		Slot: n.slot, Next: time.Duration(nextSlot-n.slot) * n.cal.Slot, Need: need, Walled: n.ground.Source() != ground.None,
+	})
 	return r
 }
 

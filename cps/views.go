@@ -34,6 +34,7 @@ func (n *Node) Status() Status {
 		ClockDissenters: clock.Dissenters, ClockOffset: clock.Offset, AddressShared: n.admission.HasTwin(now),
 		BeaconInterval: n.schedule.Interval(), BeaconsHeard: n.heard, SlottedBeacons: n.slotted, Rejected: maps.Clone(n.rejected),
 	}
+	s.Walls, s.WrongMap = wallSources[n.ground.Source()], n.ground.WrongMap()
 	from, to := n.cal.Times(n.cal.PartAt(1, 0, self.Parts))
 	s.Sending, s.Load, s.Part = sendings[n.access.Access()], n.access.Load(), to-from
 	switch {
@@ -47,7 +48,7 @@ func (n *Node) Status() Status {
 		s.Position.Lat, s.Position.Lon = n.ego.Plane().Position(here)
 		s.FixAge = max(0, now.Sub(n.ego.LastFix()))
 		for _, v := range n.table.All {
-			if n.table.Conflicts(v, v.Reported.PosAt(now).Sub(here)) {
+			if n.table.Conflicts(v, now, v.Reported.PosAt(now).Sub(here)) {
 				s.Conflicts++
 			}
 		}
@@ -66,7 +67,7 @@ func (n *Node) Neighbors() []Neighbor {
 		nb := Neighbor{
 			Address: v.Address, Offset: offsetOf(offset), Distance: unit.Metres(offset.Len()),
 			Age: max(0, now.Sub(v.Reported.At)), Direct: v.Direct(&n.cal), Signal: v.Signal,
-			Conflict: n.table.Conflicts(v, offset), Election: Claims, SlotsHeld: n.cal.PerSecond(len(v.Claims)),
+			Conflict: n.table.Conflicts(v, now, offset), Election: Claims, SlotsHeld: n.cal.PerSecond(len(v.Claims)),
 		}
 		if nb.Speed, nb.Track = plane.Course(state.Vel); v.ONAMA {
 			nb.Election = ONAMA
@@ -112,10 +113,12 @@ func (n *Node) linkFrom(v *table.Vehicle, distance unit.Metres) Link {
 		Sent: int(tally.Sent), Received: int(tally.Received), Window: tally.Time, Until: in.Measured, Radius: radius, Origin: Mechanism(origin),
 	}
 	switch l.Low, l.High = tally.Interval(); {
+	case l.High < l.Target && tally.Obstructed():
+		l.Verdict, l.Cause = Below, Obstruction
 	case l.High < l.Target && in.Own.Unattainable:
-		l.Verdict = Unattainable
+		l.Verdict, l.Cause = Unattainable, Interference
 	case l.High < l.Target:
-		l.Verdict = Below
+		l.Verdict, l.Cause = Below, Interference
 	case l.Low >= l.Target && v.Recent(&n.cal, n.now().Sub(in.Measured)):
 		l.Verdict = Met
 	}

@@ -9,6 +9,7 @@ package access
 
 import (
 	"math"
+	"time"
 
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/table"
@@ -66,6 +67,8 @@ type Situation struct {
 	Load float64
 	// Losses are those of its pool of links, if they were measured under open access.
 	Losses wire.Evidence
+	// MeanLink has the losses of all unobstructed links into it, and those that their targets allow.
+	MeanLink wire.Evidence
 }
 
 // Due says whether it is time for a review.
@@ -82,9 +85,9 @@ func (c *Chooser) TakeRecord(v *table.Vehicle, own table.Locator) (due bool) {
 
 func needsSlots(v *table.Vehicle) bool { return v.Access != wire.Open && v.Access != wire.Following }
 
-// conflicts says whether a vehicle will conflict with the node in so many seconds.
-func (c *Chooser) conflicts(v *table.Vehicle, own motion.State, seconds float64) bool {
-	return c.table.Conflicts(v, v.Reported.PosAt(own.At).Sub(own.Pos).Add(v.Reported.Vel.Sub(own.Vel).Scale(seconds)))
+// conflicts says whether a vehicle will conflict with the node after a time.
+func (c *Chooser) conflicts(v *table.Vehicle, own motion.State, ahead time.Duration) bool {
+	return c.table.Conflicts(v, own.At.Add(ahead), v.Reported.PosAt(own.At).Sub(own.Pos).Add(v.Reported.Vel.Sub(own.Vel).Scale(ahead.Seconds())))
 }
 
 // Review chooses again. It says whether the node has gone to slots, or left them.
@@ -98,13 +101,13 @@ func (c *Chooser) Review(s Situation) (changed bool) {
 	switch {
 	case c.load > overload*scale:
 		c.limit, c.crowdedUntil = overload*scale, now.Add(holdTime)
-	case wasOpen && tooMany(s.Losses, c.load/scale):
+	case wasOpen && (tooMany(s.Losses, maxLosses*fullLoad*scale/c.load) || tooMany(s.MeanLink, max(1, minLoad*scale/c.load))):
 		c.limit, c.crowdedUntil = c.load, now.Add(holdTime)
 	case c.access == wire.Crowded && c.load > relief*c.limit:
 		c.crowdedUntil = now.Add(holdTime)
 	}
 	for _, v := range c.table.All {
-		if needsSlots(v) && (c.conflicts(v, s.Own, 0) || c.conflicts(v, s.Own, foresight.Seconds())) {
+		if needsSlots(v) && (c.conflicts(v, s.Own, 0) || c.conflicts(v, s.Own, foresight)) {
 			c.followUntil = now.Add(holdTime)
 			break
 		}
@@ -128,16 +131,16 @@ func (c *Chooser) Review(s Situation) (changed bool) {
 func (c *Chooser) loadAround(s Situation) float64 {
 	sum, largest, within := s.Load, s.Load, float64(loadRanges*s.Requirement.Range)
 	for _, v := range c.table.All {
-		if v.Reported.PosAt(s.Own.At).Sub(s.Own.Pos).Len2() < within*within {
+		if v.Reported.PosAt(s.Own.At).Sub(s.Own.Pos).Len()+float64(v.Detour) < within {
 			sum, largest = sum+v.Load, max(largest, v.Load)
 		}
 	}
 	return sum - largest
 }
 
-// tooMany says whether losses are too many for a load. The lower the load, the
-// more it takes, as they are then likelier to be chance, or an obstacle's.
-func tooMany(e wire.Evidence, load float64) bool {
-	borne := maxLosses * fullLoad / load * e.Expected
+// tooMany says whether losses are clearly above a multiple of those expected. The lower the
+// load, the higher callers set it, as losses are then likelier to be chance, or an obstacle's.
+func tooMany(e wire.Evidence, multiple float64) bool {
+	borne := multiple * e.Expected
 	return e.Lost > borne+sureBy*math.Sqrt(borne+1)
 }

@@ -14,9 +14,9 @@ import (
 // A road is a chooser among standing vehicles.
 type road struct {
 	*Chooser
-	now     unit.Instant
-	losses  wire.Evidence
-	changes int
+	now              unit.Instant
+	losses, meanLink wire.Evidence
+	changes          int
 }
 
 func newRoad() *road {
@@ -40,7 +40,7 @@ func (r *road) load(total float64) {
 
 func (r *road) run(d time.Duration) wire.Access {
 	for end := r.now.Add(d); r.now < end; r.now = r.now.Add(reviewEvery) {
-		if r.Review(Situation{Own: motion.State{At: r.now}, Requirement: wire.Requirement{Target: 0.9, Range: 150}, Losses: r.losses}) {
+		if r.Review(Situation{Own: motion.State{At: r.now}, Requirement: wire.Requirement{Target: 0.9, Range: 150}, Losses: r.losses, MeanLink: r.meanLink}) {
 			r.changes++
 		}
 	}
@@ -48,6 +48,16 @@ func (r *road) run(d time.Duration) wire.Access {
 }
 
 func (r *road) open() bool { return r.Open(r.now) }
+
+func TestAMeanLinkBelowItsTargetBringsSlotsUnlessTheLoadIsSlight(t *testing.T) {
+	for load, want := range map[float64]wire.Access{0.15: wire.Crowded, 0.02: wire.Open} {
+		r := newRoad()
+		r.load(load)
+		if r.meanLink = (wire.Evidence{Lost: 145, Expected: 100}); r.run(time.Second) != want {
+			t.Errorf("at a load of %g its access is %v", load, r.Access())
+		}
+	}
+}
 
 func TestLossesBringSlotsAndOnlyALowerLoadEndsThem(t *testing.T) {
 	r := newRoad()

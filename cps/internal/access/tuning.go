@@ -17,6 +17,9 @@ const (
 	// carrier sense misses the target on open ground. A lower one keeps more links
 	// at target, and delivers less news in time.
 	fullLoad = 0.185
+	// minLoad is the load down to which even the mean link must meet its target. Tuned:
+	// a lower one trusts slots to mend more, and delays frames for nothing.
+	minLoad = 0.08
 	// relief is the share of the load at which slots were needed below which they
 	// no longer are. Tuned: a higher one opens sooner, and may flap.
 	relief = 0.75
@@ -24,9 +27,8 @@ const (
 
 // Judging the losses of a link of the full range, under open access.
 const (
-	// maxLosses is the measured share of the allowed losses at which such a link is
-	// just at its target. Tuned, and above 1: the pools scale the losses of shorter
-	// links by a law for slots, and under carrier sense those links lose more.
+	// maxLosses is the share of the allowed losses that a pool bears. Tuned, and above 1:
+	// a crowd that soon passes costs a link less than slots cost the news around it.
 	maxLosses = 2.1
 	// sureBy is by how many standard deviations they must be above that. Tuned: a
 	// higher one reacts later, and less often to chance.

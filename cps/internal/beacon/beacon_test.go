@@ -43,7 +43,7 @@ func TestBeaconsKeepToTheirAnnouncedTurnsAndSlowDownInACrowd(t *testing.T) {
 			if sent++; turn.EndsDiscovery {
 				ends++
 			}
-			s.Reserve(slot, false)
+			s.Reserve(slot, false, 0)
 			_, announced = s.Next()
 		}
 		if ends != 1 || s.Interval() != want {

@@ -24,6 +24,8 @@ type Schedule struct {
 	due  unit.Slot
 	// interval is the time between beacons that the crowd allows.
 	interval time.Duration
+	// sent counts a newcomer's beacons.
+	sent int
 	// moved says that the next beacon is not in the turn that was announced.
 	moved bool
 	// brief says that it relays nothing, and goes in its slot's first turn. If it
@@ -82,11 +84,11 @@ func (s *Schedule) Due(slot unit.Slot) (Turn, bool) {
 }
 
 // Reserve chooses the turn of the next beacon. The table must have been surveyed.
-// waiting says that the node has no slot yet.
-func (s *Schedule) Reserve(slot unit.Slot, waiting bool) {
+// waiting says that the node has no slot yet. junction is that of its ground.
+func (s *Schedule) Reserve(slot unit.Slot, waiting bool, junction float64) {
 	around, claiming := 1, 0
 	for _, v := range s.table.All {
-		if v.Distance < turnRanges*s.ownRange || v.Direct(s.cal) {
+		if v.Approach.Clearance <= 0 && v.Distance < turnRanges*s.ownRange || v.Way() < turnRanges*s.ownRange || v.Direct(s.cal) {
 			around++
 			claiming += min(1, len(v.Claims))
 		}
@@ -94,8 +96,12 @@ func (s *Schedule) Reserve(slot unit.Slot, waiting bool) {
 	turns := turnsEach * float64(around)
 	turns = min(turns, manyTurns+(turns-manyTurns)/3)
 	s.interval, s.moved, s.brief = max(minInterval, s.cal.TimeFor(int(turns))), false, false
-	next := s.interval
-	if waiting && float64(claiming) > settledShare*float64(around) {
+	next := max(minInterval, time.Duration(float64(s.interval)/(1+junctionHaste*junction)))
+	settled := float64(claiming) > settledShare*float64(around)
+	if s.sent++; !settled && s.sent == 1 {
+		s.sent = newcomerBeacons // it starts with a crowd
+	}
+	if settled && (waiting || s.sent < newcomerBeacons) {
 		next = max(minInterval, next/newcomerHaste)
 	}
 	slack := time.Duration(spread * float64(next))

@@ -14,12 +14,17 @@ const (
 	turnsEach  = 0.8
 	turnRanges = 3
 	manyTurns  = 90
-	// A newcomer with no slot sends newcomerHaste times as often, so that it can
-	// soon replace first claims that were lost. That is only where settledShare of
+	// A node sends newcomerHaste times as often while it has no slot, and for its first
+	// newcomerBeacons, so that it can soon replace first claims that were lost.
+	// That is only where settledShare of
 	// the vehicles have claims, and not where a crowd starts together. Tuned:
 	// more haste gives a first slot sooner, and fills the control slots.
-	newcomerHaste = 3
-	settledShare  = 0.9
+	newcomerHaste   = 3
+	newcomerBeacons = 8
+	settledShare    = 0.9
+	// junctionHaste is how much more often a node sends whose listeners are all hidden from
+	// each other. Tuned: more takes news round corners sooner, and fills the control slots.
+	junctionHaste = 6.0
 	// spread is the share of the interval by which a turn may be early or late.
 	// Tuned: more gives more turns to choose from, and less regular news.
 	spread = 0.25

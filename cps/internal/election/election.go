@@ -62,6 +62,8 @@ type Situation struct {
 	// Next is the time until the node's next beacon.
 	Next time.Duration
 	Need demand.Need
+	// Walled says that the node is among walls.
+	Walled bool
 }
 
 // Want returns the slots of a cycle that a node announces as its need.
@@ -90,7 +92,7 @@ func UsesByClaims(cal *calendar.Calendar, t *table.Table, now unit.Slot, here mo
 		}
 	}
 	for _, v := range t.All {
-		if t.Conflicts(v, v.State(now.Start(cal.Slot)).Pos.Sub(here)) {
+		if at := now.Start(cal.Slot); t.Conflicts(v, at, v.State(at).Pos.Sub(here)) {
 			for _, c := range v.Claims {
 				uses[c.Slot] = Others
 			}

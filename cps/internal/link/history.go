@@ -8,12 +8,17 @@ import (
 // A Tally counts frames over a time.
 type Tally struct {
 	Sent, Received int32
-	Time           time.Duration
+	// Blocked counts those that were lost while the link was obstructed.
+	Blocked int32
+	Time    time.Duration
 }
 
 func (t Tally) plus(u Tally) Tally {
-	return Tally{t.Sent + u.Sent, t.Received + u.Received, t.Time + u.Time}
+	return Tally{t.Sent + u.Sent, t.Received + u.Received, t.Blocked + u.Blocked, t.Time + u.Time}
 }
+
+// Obstructed says that most losses came while the link was obstructed.
+func (t Tally) Obstructed() bool { return 2*t.Blocked > t.Sent-t.Received }
 
 // Ratio returns the share delivered. Sent must not be zero.
 func (t Tally) Ratio() float64 { return min(1, float64(t.Received)/float64(t.Sent)) }

@@ -16,6 +16,7 @@ type Link struct {
 	Meter   Meter
 	History History
 	Own     OwnRadius
+	Path    Path
 	// Measured is the end of the last sample.
 	Measured unit.Instant
 
@@ -53,9 +54,11 @@ type Feedback struct {
 // that was out of range for memory or longer starts anew.
 func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory time.Duration) (wire.Evidence, bool) {
 	sample, reading := l.Meter.Mark(at, r.Epoch, r.Sent)
+	l.Path.count(r.Epoch, r.Sent, sample.Received)
 	if reading == TooLate {
 		return wire.Evidence{}, false
 	}
+	sample.Obstructed = l.Path.wasBlocked || l.Path.Obstructed()
 	// These are the link's lengths over the sample, in ranges.
 	full := float64(r.Requirement.Range)
 	from, middle, to := l.offset.Len()/full, l.offset.Add(offset).Len()/2/full, offset.Len()/full
@@ -83,5 +86,5 @@ func (l *Link) Mark(at unit.Instant, offset motion.Vec, r *wire.Record, memory t
 		Lost:        float64(sample.Sent - sample.Received),
 		Expected:    float64(sample.Sent) * loss * (1 - r.Requirement.Target) * allowance(r.ONAMA),
 		Radius:      radius,
-	}, loss > 0 && sample.Sent > 0 && !l.Own.Unattainable
+	}, loss > 0 && sample.Sent > 0 && !l.Own.Unattainable && !sample.Obstructed
 }

@@ -33,9 +33,16 @@ func (m *Meter) Hear(at unit.Instant) {
 type Sample struct {
 	From, To       unit.Instant
 	Sent, Received int
+	Obstructed     bool
 }
 
-func (s Sample) tally() Tally { return Tally{int32(s.Sent), int32(s.Received), s.To.Sub(s.From)} }
+func (s Sample) tally() Tally {
+	t := Tally{Sent: int32(s.Sent), Received: int32(s.Received), Time: s.To.Sub(s.From)}
+	if s.Obstructed {
+		t.Blocked = t.Sent - t.Received
+	}
+	return t
+}
 
 // A Reading says what came of a record's count.
 type Reading int

@@ -41,6 +41,16 @@ const (
 	maxAge = 10 * time.Minute
 )
 
+// Telling obstruction from interference.
+const (
+	// signalFrames is how many frames the mean signal spans. Tuned: more even out
+	// the fading, and follow a corner later.
+	signalFrames = 4
+	// silentFrames is how many must be lost in a row for a link to be silent. Tuned:
+	// fewer find a wall sooner, and take a clash of claims for one.
+	silentFrames = 8
+)
+
 // Memory is how long a link may be out of range and keep its state. The paper
 // finds interference to be correlated for that long (IV-B).
 const Memory = 2 * time.Second
@@ -76,7 +86,7 @@ const (
 	encounterWindow = 40.0
 	// A link's radius grows by the share edgeWidening as its Encounter.Edge
 	// goes from edgeBegins to edgeFull. Tuned: more protects edge links, and costs slots.
-	edgeWidening = 0.16
+	edgeWidening = 0.24
 	edgeBegins   = 0.3
 	edgeFull     = 0.8
 

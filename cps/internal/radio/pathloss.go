@@ -19,7 +19,7 @@ func NewPathLoss(span unit.Metres) PathLoss { return PathLoss{span: span} }
 // Add takes the signal strength of a frame, and its sender's distance.
 func (p *PathLoss) Add(distance unit.Metres, signal unit.DBm) {
 	ratio := float64(distance / p.span)
-	if !(ratio >= minFitDistance && ratio <= maxFitDistance && signal < 0 && signal > -120) {
+	if !(ratio >= MinFitDistance && ratio <= maxFitDistance && signal < 0 && signal > -120) {
 		return
 	}
 	const keep = 1 - 1/fitFrames

@@ -26,7 +26,7 @@ var thresholdSteps = [8]unit.DB{0, 1, 3, 5, 8, 12, 16, 17}
 const (
 	// The distances that are fitted, in ranges. Tuned: a wider span has more frames,
 	// but nearer ones follow another law, and of farther ones only the strong are decoded.
-	minFitDistance, maxFitDistance = 0.65, 1.15
+	MinFitDistance, maxFitDistance = 0.65, 1.15
 	// fitFrames is how many frames the fit remembers. Tuned: more is steadier, and slower.
 	fitFrames = 2000.0
 	// The exponent lies between that of free space and one for dense buildings.

@@ -71,14 +71,18 @@ type Learner struct {
 	// open says that the node sends at once. Its evidence is then on carrier
 	// sense, and says nothing of radii.
 	open bool
-	// pooled is the evidence of the last round.
-	pooled wire.Evidence
+	// pooled is the evidence of the last round. meanLink is that of all links, under open access.
+	pooled, meanLink wire.Evidence
+	// strained says that the pool loses far too much, though the radius is at its bound.
+	strained bool
+	// weakest is the least signal with which a link is unobstructed.
+	weakest unit.DBm
 	// receivers counts the links out of the node.
 	receivers int
 	// evidence and requests go in the next beacon.
 	evidence []wire.Evidence
 	requests []wire.Request
-	// neighbours are the vehicles of the last round, nearest first.
+	// neighbours are the vehicles of the last round, by their ways.
 	neighbours []*table.Vehicle
 
 	// Scratch memory.
@@ -103,13 +107,22 @@ func (l *Learner) SetRequirement(r wire.Requirement) {
 		options: l.options, cal: l.cal, pools: l.pools, open: l.open,
 		requirement: r, pathLoss: radio.NewPathLoss(r.Range), channel: gprk.Channel{Model: l.options.Model},
 	}
+	l.weakest = (l.options.Model.Noise * unit.Milliwatts(l.options.Model.SINR(min((1+r.Target)/2, quietDelivery)))).DBm()
 }
 
 // SetOpen says whether the node sends at once, and drops the evidence so far.
-func (l *Learner) SetOpen(open bool) { l.open, l.pools, l.pooled = open, link.Pools{}, wire.Evidence{} }
+func (l *Learner) SetOpen(open bool) {
+	l.open, l.pools, l.pooled, l.meanLink = open, link.Pools{}, wire.Evidence{}, wire.Evidence{}
+}
 
 // Losses returns the pooled evidence of the last round.
 func (l *Learner) Losses() wire.Evidence { return l.pooled }
+
+// MeanLink returns the losses on all unobstructed links into an open node, and those that their targets allow.
+func (l *Learner) MeanLink() wire.Evidence { return l.meanLink }
+
+// Strained says that links lose far too much, though the radius is at its bound.
+func (l *Learner) Strained() bool { return l.strained }
 
 // alike says whether a vehicle sends as the node does: at once, or in slots.
 func (l *Learner) alike(v *table.Vehicle) bool { return l.open == (v.Access == wire.Open) }
@@ -137,7 +150,7 @@ func Settled(age, interval time.Duration) bool { return age > settling+2*interva
 func (l *Learner) Adapt(others []*table.Vehicle, interval time.Duration, settled bool) {
 	l.channel.Law = l.pathLoss.Law(l.channel.Model)
 	l.neighbours = append(l.neighbours[:0], others...)
-	slices.SortFunc(l.neighbours, func(a, b *table.Vehicle) int { return cmp.Compare(a.Distance, b.Distance) })
+	slices.SortFunc(l.neighbours, func(a, b *table.Vehicle) int { return cmp.Compare(a.Way(), b.Way()) })
 	l.evidence = l.pools.Round(l.evidence[:0])
 	l.countEdgeLinks(interval)
 
@@ -148,7 +161,12 @@ func (l *Learner) Adapt(others []*table.Vehicle, interval time.Duration, settled
 	case !l.Learnt():
 		l.radius, l.origin = l.firstRadius(pairwise)
 	}
-	l.radius = max(min(l.radius, maxPairwise*pairwise, l.maxRadius()), l.requirement.Range)
+	bound := min(maxPairwise*pairwise, l.maxRadius())
+	l.strained = !l.open && l.radius >= bound && l.pooled.Lost > strainedLosses*(l.pooled.Expected+priorLosses)
+	l.radius = max(min(l.radius, bound), l.requirement.Range)
+	if l.open && settled {
+		l.meanLink = l.sumLinks()
+	}
 	l.deriveShorter()
 
 	l.requests = l.requests[:0]
@@ -183,7 +201,7 @@ func (l *Learner) reference() gprk.Link { return linkOf(l.requirement, l.require
 func (l *Learner) interferers(of gprk.Link, radius unit.Metres, covered func(*table.Vehicle) bool) gprk.Interferers {
 	l.around = l.around[:0]
 	for _, v := range l.neighbours {
-		l.around = append(l.around, gprk.Interferer{Distance: v.Distance, Power: l.channel.Law.Power(v.Distance), Covered: covered != nil && covered(v)})
+		l.around = append(l.around, gprk.Interferer{Distance: v.Way(), Power: l.channel.Law.Power(v.Way()), Covered: covered != nil && covered(v)})
 	}
 	l.around.ApplyBeta(radius, l.channel.Tolerable(of), l.options.Rules.BC1)
 	return l.around

@@ -56,7 +56,7 @@ func (l *Learner) regulate(e wire.Evidence, pairwise unit.Metres) unit.Metres {
 // neighbour-reference link, or else goes by pairwise interference.
 func (l *Learner) firstRadius(pairwise unit.Metres) (unit.Metres, Origin) {
 	for _, v := range l.neighbours {
-		if v.Distance > referenceDistance || !l.options.NeighborReference {
+		if v.Way() > referenceDistance || !l.options.NeighborReference {
 			break
 		}
 		if v.Learnt {
@@ -80,7 +80,7 @@ func (l *Learner) sides() float64 {
 	var sum complex128
 	var count float64
 	for _, v := range l.neighbours {
-		if v.Distance > l.requirement.Range {
+		if v.Distance > l.requirement.Range && v.Detour == 0 {
 			// Squaring doubles the angle, so that opposite directions add up.
 			direction := complex(v.Offset.X, v.Offset.Y) / complex(float64(v.Distance), 0)
 			sum, count = sum+direction*direction, count+1

@@ -25,14 +25,15 @@ func (l *Learner) SenderRegion(r *region.Region, interval time.Duration) {
 		if v.Misplaced {
 			continue
 		}
-		if v.Distance < l.requirement.Range {
+		if v.Way() < l.requirement.Range {
 			l.receivers++
 		}
 		l.addReceiver(v, ahead)
 	}
 	// Two cards that sense each other cannot share a slot: one would wait, and
 	// then send in the next slot, which is somebody else's.
-	if sensed := min(l.channel.Law.Distance(l.channel.Model.Noise*senseSNR), l.maxRadius()); sensed > l.radius {
+	snr := unit.Milliwatts(senseSNR * min(1, (1-l.requirement.Target)/usualLoss))
+	if sensed := min(l.channel.Law.Distance(l.channel.Model.Noise*snr), l.maxRadius()); sensed > l.radius {
 		r.Add(region.Disc{Radius: sensed})
 	}
 	if l.options.SetCover {
@@ -47,13 +48,13 @@ func (l *Learner) SenderRegion(r *region.Region, interval time.Duration) {
 	r.Add(region.Disc{Radius: reach})
 }
 
-// addReceiver adds the discs of a vehicle that is in range within so many
+// addReceiver adds the discs of a vehicle that is in range and in sight within so many
 // seconds. A link is longest at the start or the end of that time, so it gets a
 // disc at each.
 func (l *Learner) addReceiver(v *table.Vehicle, ahead float64) {
 	full := l.requirement.Range
 	from, to := region.Within(v.Offset, v.RelVel, full)
-	if from > ahead {
+	if from > ahead || v.Sight > ahead {
 		return
 	}
 	widening := unit.Metres(1)

@@ -47,6 +47,19 @@ const (
 	shelteredLoss = 0.1
 )
 
+// Walls.
+const (
+	// A link is obstructed if its signal would lose half of what its target allows on a quiet
+	// channel, and deliver under quietDelivery. Tuned: a higher one calls more sound links obstructed.
+	quietDelivery = 0.95
+	// clearFade is the ratio (6 dB) by which a signal may fall short of the law, and have met
+	// no wall. Derived: it is a third of what a building takes at least.
+	clearFade = 4
+	// strainedLosses is the multiple of the expected losses from which a pool is strained.
+	// Tuned: a lower one doubts the walls sooner, and more often by chance.
+	strainedLosses = 1.3
+)
+
 // A link with a radius of its own.
 const (
 	// maxRequests is the most such links at one receiver, and maxOwn the largest
@@ -69,10 +82,11 @@ const (
 	// foresight is how far past its next beacon a sender counts vehicles that
 	// will come into range. Tuned: more protects them in time, and costs slots.
 	foresight = time.Second
-	// senseSNR is the mean signal over noise, as a ratio (6 dB), down to which
+	// senseSNR is the mean signal over noise, as a ratio (4.5 dB), down to which
 	// another sender is in the region. A card defers to a preamble from 4 dB on.
 	// Tuned: a lower one makes fewer frames spill into the next slot, and costs slots.
-	senseSNR = 4
+	// A target that allows less than usualLoss lowers it in proportion.
+	senseSNR, usualLoss = 2.8, 0.1
 	// steadySpeed is the relative speed, in m/s, above which a link is transient.
 	// Tuned: it parts traffic in one direction from oncoming traffic.
 	steadySpeed = 10

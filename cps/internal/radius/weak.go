@@ -20,7 +20,7 @@ func (l *Learner) regulateWeakLinks() {
 		switch below := high < v.Requirement.Target; {
 		case own.Unattainable:
 			own.Unattainable = below
-		case len(l.requests) == maxRequests || transient(v):
+		case len(l.requests) == maxRequests || transient(v) || tally.Obstructed() || v.Near.Link.Path.Obstructed():
 			*own = link.OwnRadius{}
 		case own.Radius == 0 && below && tally.Time >= ownAfter:
 			l.regulateLink(v, v.Region.Radius, tally)

@@ -20,8 +20,8 @@ type relay struct {
 func (t *Table) Relay(b []byte, room int, slot unit.Slot, origin motion.Vec, horizon func(*Vehicle) unit.Metres) []byte {
 	t.relayed = t.relayed[:0]
 	for _, v := range t.All {
-		if limit := min(horizon(v), maxRelayDistance); v.Distance < limit && !v.Misplaced && v.Made <= slot {
-			cost := v.Repeats + distanceCost*float64(max(0, v.Distance-directRanges*v.Requirement.Range)/limit)
+		if limit := min(horizon(v), maxRelayDistance); v.Distance < limit && !v.Misplaced && v.Made <= slot && (v.Detour == 0 || v.Expires > slot.Start(t.cal.Slot)) {
+			cost := v.Repeats + distanceCost*float64(max(0, min(v.Way(), limit)-directRanges*v.Requirement.Range)/limit)
 			if v.Start > 0 || v.TakeStart > 0 {
 				cost -= newClaimsBonus
 			}

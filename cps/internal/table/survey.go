@@ -54,13 +54,19 @@ func (t *Table) Leader(at unit.Instant) (motion.State, bool) {
 
 // Relate works out how near each surveyed vehicle is to a conflict with the
 // node, whose region is own.
-func (t *Table) Relate(own *region.Region) {
+func (t *Table) Relate(own *region.Region, now unit.Instant) {
 	for _, v := range t.All {
-		v.Approach = region.Approaching(own, &v.Region, v.Offset, v.RelVel)
+		if v.Approach = region.Approaching(own, &v.Region, v.Offset, v.RelVel); v.Parted(now) {
+			v.Approach.Seconds = max(v.Approach.Seconds, v.PartedUntil.Sub(now).Seconds())
+			v.Approach.Clearance = max(v.Approach.Clearance, partedClearance)
+		}
 	}
 }
 
-// Conflicts says whether the node conflicts with a vehicle at the given offset from it.
-func (t *Table) Conflicts(v *Vehicle, offset motion.Vec) bool {
-	return region.Conflict(&t.Self.Region, &v.Region, offset)
+// Parted says whether walls keep it from conflicting with the node at a time.
+func (v *Vehicle) Parted(at unit.Instant) bool { return v.PartedUntil != 0 && at < v.PartedUntil }
+
+// Conflicts says whether the node conflicts with a vehicle at a time, when that is at the given offset from it.
+func (t *Table) Conflicts(v *Vehicle, at unit.Instant, offset motion.Vec) bool {
+	return !v.Parted(at) && region.Conflict(&t.Self.Region, &v.Region, offset)
 }

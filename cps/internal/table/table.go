@@ -89,7 +89,7 @@ func (t *Table) Expire(now unit.Instant) {
 	}
 	t.swept = now
 	t.All = slices.DeleteFunc(t.All, func(v *Vehicle) bool {
-		if v.Gone = v.Expires <= now; v.Gone {
+		if v.Gone = v.Expires <= now && (v.Detour == 0 || v.Expires.Add(walledLife) <= now); v.Gone {
 			delete(t.byID, v.ID)
 		}
 		return v.Gone

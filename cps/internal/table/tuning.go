@@ -35,6 +35,9 @@ const (
 	// Tuned: longer rides out lost beacons, and leaves a gone vehicle's slots unused.
 	baseLife      = 2 * time.Second
 	lifeIntervals = 2.5
+	// walledLife is how much longer it lasts behind a wall, where news passes only at
+	// crossings. Tuned in the same way.
+	walledLife = 4 * time.Second
 	// sweepEvery is the time between two searches for expired records. Tuned: it
 	// trades processor time for prompt forgetting.
 	sweepEvery = 500 * time.Millisecond
@@ -53,3 +56,7 @@ const (
 	// minOverlap is what even a far beacon counts for as a repeat.
 	minOverlap = 0.1
 )
+
+// partedClearance is how far from a conflict a vehicle counts that walls part from the node. Tuned:
+// a lower one packs more vehicles into a slot, and they meet at corners more often.
+const partedClearance unit.Metres = 100

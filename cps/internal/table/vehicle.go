@@ -48,6 +48,12 @@ type Vehicle struct {
 	Offset, RelVel motion.Vec
 	Distance       unit.Metres
 	Approach       region.Approach
+	// Package ground sets the next three, which are zero on open ground. Detour is the further
+	// distance that the walls in between are worth. Sight is the seconds until there are none.
+	Detour unit.Metres
+	Sight  float64
+	// PartedUntil is the time up to which walls keep it from conflicting with the node.
+	PartedUntil unit.Instant
 
 	ID      ID
 	Address [6]byte
@@ -77,6 +83,9 @@ type Near struct {
 	filter   motion.Filter
 	lead     motion.Leader
 }
+
+// Way returns the length of open ground that weakens its signal as much as its path does.
+func (v *Vehicle) Way() unit.Metres { return v.Distance + v.Detour }
 
 // NextTurn returns the turn of the vehicle's next beacon.
 func (v *Vehicle) NextTurn(c *calendar.Calendar) calendar.Turn {

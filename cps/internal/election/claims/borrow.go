@@ -20,6 +20,8 @@ type borrower struct {
 	// tries is how many parts it looks at for each that it lacks. A try succeeds
 	// as often as parts are free, so the free ones are never asked for too often.
 	tries float64
+	// known is the size of the table when that was worked out.
+	known int
 	// The node should send once in each period. Under a rhythm, one starts at phase.
 	period time.Duration
 	phase  unit.Instant
@@ -45,7 +47,7 @@ func (e *Election) planBorrowing(need demand.Need, want, parts int) {
 		}
 		lacking += max(0, cmp.Or(v.Want, want)-len(v.Claims))
 	}
-	b.tries = min(borrowedLoad*float64(e.cal.PartsIn(b.of))/float64(lacking), maxTries)
+	b.known, b.tries = len(e.table.All), min(borrowedLoad*float64(e.cal.PartsIn(b.of))/float64(lacking), maxTries)
 }
 
 // borrowed returns the part that the node borrows in a slot, if any. claimed
@@ -77,7 +79,8 @@ func (e *Election) beginPeriod(slot unit.Slot, own table.Locator) {
 			return
 		}
 	}
-	for tries := b.tries; tries > e.rng.Float64(); tries-- {
+	// Where a crowd starts together, the table grows manyfold between two beacons.
+	for tries := b.tries * min(1, float64(b.known+1)/float64(len(e.table.All)+1)); tries > e.rng.Float64(); tries-- {
 		s := from + unit.Slot(e.rng.Int64N(int64(b.until-from)))
 		if !e.cal.IsData(e.cal.Index(s)) {
 			continue

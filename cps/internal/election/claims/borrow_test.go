@@ -21,7 +21,7 @@ func borrowedBeside(others ...*table.Vehicle) (indexes []int) {
 	self := vehicle(1, 0, 0, no)
 	t := &table.Table{Self: *self, All: others}
 	t.Survey(self.Reported)
-	t.Relate(&self.Region)
+	t.Relate(&self.Region, self.Reported.At)
 	e := New(&cal, t, Options{Borrowing: true}, rand.New(rand.NewPCG(1, 1)))
 	e.Plan(&wire.Record{Region: self.Region}, election.Situation{Slot: now, Next: time.Second, Need: tenHz})
 	e.Start(now, 0)

@@ -117,7 +117,7 @@ func (c *census) candidate(part, slot, rank int, reach unit.Metres) candidate {
 		}
 		v := c.others[held.holder]
 		p.seconds, p.slack = min(p.seconds, v.Approach.Seconds), min(p.slack, float64(v.Approach.Clearance/reach))
-		near := float64(reach / v.Distance)
+		near := float64(reach / max(v.Way(), min(reach, v.Distance+v.Approach.Clearance)))
 		p.noise += near * near * near * near * near
 	}
 	return p

@@ -49,7 +49,7 @@ func every(int) bool { return true }
 func planFor(self *table.Vehicle, need demand.Need, others []*table.Vehicle, overheard ...unit.Slot) wire.Record {
 	t := &table.Table{Self: *self, All: others}
 	t.Survey(self.Reported)
-	t.Relate(&self.Region)
+	t.Relate(&self.Region, self.Reported.At)
 	e := New(&cal, t, Options{Rhythm: true, Packing: true}, rand.New(rand.NewPCG(1, uint64(self.ID))))
 	e.Start(now, 0)
 	e.Announced()

@@ -140,9 +140,12 @@ func (e *Election) claimed(slot unit.Slot, own table.Locator) (part calendar.Par
 	}
 	now, part := slot.Start(e.cal.Slot), e.self.Part(e.cal, ours)
 	for _, v := range e.rivals {
+		if v.Parted(now) {
+			continue
+		}
 		for _, theirs := range v.ClaimsOn(e.cal, part, index) {
 			if !v.Gone && slot >= v.InForce(theirs) && outranks(v, theirs, e.self, ours) &&
-				e.table.Conflicts(v, v.State(now).Pos.Sub(own.At(now).Pos)) {
+				e.table.Conflicts(v, now, v.State(now).Pos.Sub(own.At(now).Pos)) {
 				return part, false
 			}
 		}

@@ -105,7 +105,7 @@ func (p *plan) isPending(taken bool) bool {
 
 // notice is how long a claim on a free slot is announced before it is used.
 func (p *plan) notice() time.Duration {
-	if p.closed < roomy {
+	if p.closed < roomy && !p.Walled {
 		return max(roomyNotice, p.cal.ControlPeriod())
 	}
 	return p.crowdedNotice()
@@ -114,7 +114,11 @@ func (p *plan) notice() time.Duration {
 // crowdedNotice is the usual notice. It spans at least as many control slots as
 // it does with slots of 2.5 ms, and at most a cycle.
 func (p *plan) crowdedNotice() time.Duration {
-	return min(max(election.Notice, 12*p.cal.ControlPeriod()), p.cal.Length())
+	notice := max(election.Notice, 12*p.cal.ControlPeriod())
+	if p.Walled {
+		notice += cornerNotice
+	}
+	return min(notice, p.cal.Length())
 }
 
 // dropBeaten drops the claims that a better one will beat before their next

@@ -16,6 +16,9 @@ const (
 	// roomyNotice is the notice in a roomy cycle, where two vehicles seldom choose
 	// the same slot at once. Derived: the time between two control slots.
 	roomyNotice = 50 * time.Millisecond
+	// cornerNotice is added among walls, for the news to pass a crossing. Tuned: more
+	// avoids more clashes round corners, and leaves slots idle.
+	cornerNotice = 600 * time.Millisecond
 	// spareHz is the slots a second that a node keeps in a roomy cycle, whatever
 	// it needs, so that a first frame waits for no claim. It is the paper's rate (VI-A).
 	spareHz = 10
@@ -34,7 +37,7 @@ const (
 const (
 	// borrowedLoad is how many vehicles in conflict borrow a free part, on average
 	// and at most. Tuned: more brings more news in time, and more collisions.
-	borrowedLoad = 0.5
+	borrowedLoad = 0.4
 	// maxTries is the most parts that are looked at for one. Tuned: each costs a pass over the table.
 	maxTries = 8.0
 )
@@ -114,7 +117,7 @@ const (
 	fewClaims = 7
 	// A node with under floorShare of what its neighbours have takes from any owner
 	// that has two slots more, whatever that does to the gaps.
-	floorShare = 0.8
+	floorShare = 0.9
 	// A node with under poorShare of what its neighbours have prefers owners that
 	// need at most poorNotices times the usual notice.
 	poorShare   = 0.4

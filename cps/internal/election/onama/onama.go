@@ -112,7 +112,7 @@ func (e *Election) claimed(slot unit.Slot, here motion.Vec, vehicles []*table.Ve
 	whole := e.cal.PartAt(index, 0, 0)
 	for _, v := range vehicles {
 		for _, c := range v.ClaimsOn(e.cal, whole, index) {
-			if slot >= v.InForce(c) && e.table.Conflicts(v, v.Reported.PosAt(slot.Start(e.cal.Slot)).Sub(here)) {
+			if now := slot.Start(e.cal.Slot); slot >= v.InForce(c) && e.table.Conflicts(v, now, v.Reported.PosAt(now).Sub(here)) {
 				return true
 			}
 		}
