@@ -60,7 +60,7 @@ func (c *compareCommand) plan() (report.Comparison, error) {
 			return nil, fmt.Errorf("for %q of --macs: %w", name, err)
 		}
 	}
-	for _, path := range []string{c.Trace, c.Offers} {
+	for _, path := range []string{c.Trace, c.Offers, c.Buildings, c.Map} {
 		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 			return nil, fmt.Errorf("%s is no plain file, and each MAC must read it afresh: save it in one", path)
 		}

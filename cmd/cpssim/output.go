@@ -23,6 +23,9 @@ func checkOutput(path string, s sim.Settings) error {
 	if sameFile(path, s.Offers) {
 		return fmt.Errorf("%s holds the offers to be read: write to another file", path)
 	}
+	if sameFile(path, s.Buildings) || sameFile(path, s.Map) {
+		return fmt.Errorf("%s holds the buildings to be read: write to another file", path)
+	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return fmt.Errorf("%s is a directory: name a file in it", path)
 	}

@@ -105,6 +105,10 @@ func (s Settings) checkTogether() error {
 	switch {
 	case s.Duration > 0 && s.Duration <= s.Warmup:
 		return shortRun(s.Duration, s.Warmup)
+	case s.NoBuildings && s.Buildings != "":
+		return errors.New("give --buildings or --no-buildings, not both")
+	case s.TrueMap && s.Map != "":
+		return errors.New("give --map or --true-map, not both")
 	case s.PlainShare+s.OtherShare > 1:
 		return errors.New("--plain-share and --other-share add up to more than 1: lower one")
 	case (s.OtherShare > 0) != (s.OtherTarget != 0 || s.OtherRange != 0 || s.OtherElection != ""):

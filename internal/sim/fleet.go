@@ -46,6 +46,7 @@ func (r *run) join(v *world.Vehicle) {
 	now, rng := r.world.Now(), world.Rand(r.Seed, "vehicle", v.Serial)
 	if v.Serial == 0 {
 		r.gnss.Origin = v.At(now)
+		r.env.Map = r.layout.nodesMap(&r.gnss)
 	}
 	group := r.drawGroup(rng)
 	host := &mac.Host{

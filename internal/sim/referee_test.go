@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"cpsd/internal/sim"
@@ -41,7 +42,11 @@ func (r referee) score(t *testing.T, scenario, flags string) (theirs score.Figur
 	}
 	defer log.Close()
 	ours := simulate(t, "--trace "+trace+" "+flags, sim.Options{AirLog: log})
-	out, err := exec.CommandContext(t.Context(), string(r), "score", trace, log.Name()).CombinedOutput()
+	arguments := []string{"score", trace, log.Name()}
+	if b := ours.Settings.Buildings; b != "" {
+		arguments = slices.Insert(arguments, 1, "-buildings", b)
+	}
+	out, err := exec.CommandContext(t.Context(), string(r), arguments...).CombinedOutput()
 	if err != nil || json.Unmarshal(out, &theirs) != nil {
 		t.Fatalf("the referee: %v\n%s", err, out)
 	}
@@ -80,7 +85,9 @@ func TestTheRefereeAgrees(t *testing.T) {
 		deliveredHz, sentHzP5 float64
 	}{
 		{"--election onama" + short, 4.5, 3.8},
-		{"--election claims", 8, 6}, // its floor is for the whole trace
+		// These floors are for the whole trace. The first is on the first release's terms.
+		{"--election claims --keen-sense ungated", 8, 6},
+		{"--election claims", 7.5, 6},
 	} {
 		t.Run(floor.flags, func(t *testing.T) {
 			got := r.score(t, "highway", floor.flags)
@@ -92,6 +99,12 @@ func TestTheRefereeAgrees(t *testing.T) {
 	}
 	for _, mac := range []string{"amac", "vddcp", "ocps", "iorder"} {
 		t.Run(mac, func(t *testing.T) { r.score(t, "highway", "--mac "+mac+short) })
+	}
+
+	for _, mac := range []string{"80211p", "cps"} {
+		t.Run(mac+" among buildings", func(t *testing.T) {
+			r.score(t, "town", "--buildings "+shared+"/scenarios/blocks.poly.xml --mac "+mac+short)
+		})
 	}
 
 	// The referee's scores of ns-3 3.37's air logs, from seconds 10 to 60.

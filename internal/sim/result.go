@@ -29,6 +29,9 @@ type Result struct {
 	score.Figures
 	// Vehicles is the most that were on the road at one time.
 	Vehicles int `json:"vehicles"`
+	// Buildings counts those in the channel, and Outlines holds them.
+	Buildings int      `json:"buildings,omitempty"`
+	Outlines  Outlines `json:"-"`
 	// BeginS is the time of the traffic's own clock at which the run started.
 	BeginS float64 `json:"begin_s"`
 	// Jumps counts the moves that no vehicle can drive, during which it was off the road.
@@ -78,6 +81,9 @@ func nullFigures(data []byte) (names []string) {
 // Warnings returns what a reader of the figures should know.
 func (r Result) Warnings() []string {
 	warnings := slices.Clone(r.TrafficWarnings)
+	if r.Core != nil && r.Core.WrongMapShare > 0.5 {
+		warnings = append(warnings, fmt.Sprintf("the map does not fit the traffic, and was set aside %.0f%% of the time: check that --map is of this town", 100*r.Core.WrongMapShare))
+	}
 	if len(r.Unmeasured) > 0 {
 		warnings = append(warnings, "not measured: "+score.Explain(r.Unmeasured))
 	}

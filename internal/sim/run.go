@@ -52,7 +52,11 @@ func (s Settings) runOn(ctx context.Context, o Options) (Result, error) {
 	if length > 0 && length <= s.Warmup {
 		return Result{}, shortRun(length, s.Warmup)
 	}
-	r, err := newRun(s, o)
+	layout, err := s.layOut(started)
+	if err != nil {
+		return Result{}, err
+	}
+	r, err := newRun(s, o, layout)
 	if err != nil {
 		return Result{}, err
 	}
@@ -132,9 +136,11 @@ func (r *run) result(jumps int) (Result, error) {
 		return Result{}, errors.New("no vehicle is on the road for two steps in a row: give other traffic, or a longer --duration")
 	}
 	result := Result{Version: ResultVersion, Figures: r.scorer.Close(), Vehicles: r.mostVehicles, Jumps: jumps, Settings: r.Settings}
+	result.Buildings, result.Outlines = len(r.layout.standing), r.layout.standing
 	if jumps > 0 {
 		result.TrafficWarnings = []string{fmt.Sprintf("jumps in the traffic: %d. A vehicle that moves farther than it can drive, as in SUMO's teleports, leaves the road and comes back", jumps)}
 	}
+	result.TrafficWarnings = append(result.TrafficWarnings, r.layout.warnings(&r.world)...)
 	if len(r.groupScorers) > 0 {
 		result.Groups = map[Group]score.Figures{}
 		for group, scorer := range r.groupScorers {

@@ -84,6 +84,7 @@ type Settings struct {
 	Protocol  `embed:"" group:"Protocol"`
 	Mix       `embed:"" group:"Mixed fleets"`
 	Radio     `embed:"" group:"Channel"`
+	Streets   `embed:"" group:"Buildings"`
 	Errors    `embed:"" group:"Errors"`
 	Measuring `embed:"" group:"Measurement"`
 }
@@ -134,6 +135,15 @@ type Radio struct {
 	ShadowingAsymmetry float64     `json:"shadowing_asymmetry" default:"0.1" help:"Share of its variance that differs between a link's two directions."`
 }
 
+// Streets describes the buildings: those in the channel, and those that the nodes are told of.
+type Streets struct {
+	Buildings   string `json:"buildings,omitempty" placeholder:"FILE" help:"Put these buildings in the channel: SUMO's polygons, or any format of --map. By default those of --sumo or of the built-in town."`
+	NoBuildings bool   `json:"no_buildings" help:"Leave out the buildings of --sumo or of the built-in town."`
+	Reflections bool   `json:"reflections,omitempty" help:"Carry signal round the buildings, by the urban model of 3GPP TR 37.885."`
+	Map         string `json:"map,omitempty" placeholder:"FILE" help:"Give the nodes these buildings: OpenStreetMap's XML or PBF, GeoJSON, or SUMO's polygons. By default they learn where walls are."`
+	TrueMap     bool   `json:"true_map,omitempty" help:"Give the nodes the channel's buildings as their map."`
+}
+
 // Errors are those of the vehicles' position receivers and clocks.
 type Errors struct {
 	PositionError  unit.Metres   `json:"position_error_m" default:"4" help:"Deviation of a fix in metres, east and north alike."`
@@ -150,9 +160,9 @@ type Measuring struct {
 	Correlation bool          `json:"correlation" help:"Measure how interference is correlated in space and time."`
 }
 
-// Files returns the settings that name a file to be read: the traffic, and then the offers.
+// Files returns the settings that name a file to be read: the traffic, the offers, the buildings and the map.
 func (s *Settings) Files() []*string {
-	return slices.DeleteFunc([]*string{&s.Trace, &s.SUMO, &s.Offers}, func(path *string) bool { return *path == "" })
+	return slices.DeleteFunc([]*string{&s.Trace, &s.SUMO, &s.Offers, &s.Buildings, &s.Map}, func(path *string) bool { return *path == "" })
 }
 
 // Defaults returns the reference settings: CPS on the built-in highway.
@@ -168,6 +178,6 @@ func Defaults() Settings {
 // lacks it: its default, or what the simulator did before it had that setting.
 func StoredDefaults() Settings {
 	s := Defaults()
-	s.Access, s.Backoff = cps.AccessSlots, LongBackoff
+	s.Access, s.Backoff, s.NoBuildings = cps.AccessSlots, LongBackoff, true
 	return s
 }

@@ -42,6 +42,9 @@ func (r Result) WriteText(w io.Writer) error {
 	var text strings.Builder
 	s := r.Settings
 	fmt.Fprintf(&text, "%s on %s: up to %d vehicles, %g s scored\n", s.Name(), textfile.Printable(s.String()), r.Vehicles, r.Seconds)
+	if r.Buildings > 0 {
+		fmt.Fprintf(&text, "among %d buildings\n", r.Buildings)
+	}
 	fmt.Fprintf(&text, "%s, wanted at %g within %g m\n\n", s.Frames(), s.Target, s.Range)
 	writeFigures(&text, r.Figures)
 	for _, g := range []Group{Usual, Other, Unscheduled} {
@@ -104,6 +107,9 @@ func writeFigures(w *strings.Builder, f score.Figures) {
 	fmt.Fprintf(w, "  steady, by %d m\t%s\n", score.BinWidth, bins(f.SteadyBins, f.SteadyFrames))
 	fmt.Fprintf(w, "  passing\t%s\n", bins(f.PassingBins, f.PassingFrames))
 	line("last_10m", fmt.Sprintf("%.4f in the last 10 m of the range", f.Last10M))
+	if sight := f.FirstSight; sight != nil {
+		line("first_sight", fmt.Sprintf("%.4f of %d frames in a link's first half second in sight", sight.PDR, sight.Frames))
+	}
 	if f.News != nil {
 		line("timely", fmt.Sprintf("%.4f of the news came within 100 ms", f.Timely))
 		line("timely_far", fmt.Sprintf("%.4f in the last %d m of the range", f.TimelyFar, score.BinWidth))

@@ -5,6 +5,7 @@ import (
 
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
+	"cpsd/internal/phy/walls"
 	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/load"
 	"cpsd/internal/sim/mac"
@@ -21,6 +22,7 @@ type run struct {
 	world        world.World
 	env          mac.Env
 	shadows      *air.Shadows // nil without shadowing
+	layout       *layout
 	gnss         mac.GNSS
 	schemes      map[Group]mac.Scheme
 	members      world.Table[member]
@@ -37,8 +39,8 @@ type run struct {
 	listeners []air.Listener
 }
 
-func newRun(s Settings, o Options) (*run, error) {
-	r := &run{Settings: s, options: o}
+func newRun(s Settings, o Options, l *layout) (*run, error) {
+	r := &run{Settings: s, options: o, layout: l}
 	r.gnss = mac.GNSS{Error: s.PositionError, Memory: s.PositionMemory, Period: periodOf(s.FixRate), Delay: s.FixDelay}
 	r.env = mac.Env{
 		World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot,
@@ -67,6 +69,13 @@ func (r *run) openAir() error {
 		obstacles = r.shadows
 	}
 	paths := air.NewPaths(ch, obstacles)
+	if len(r.layout.standing) > 0 {
+		b := air.NewBuildings(&r.world, walls.NewTown(r.layout.standing))
+		if r.Reflections {
+			b.Reflect(r.channel(r.FarExponent))
+		}
+		paths.SetBuildings(b)
+	}
 	for _, change := range r.FarExponentAt {
 		changed, err := channel.New(r.channel(change.Value))
 		if err != nil {
@@ -110,7 +119,7 @@ func (r *run) chooseSchemes() {
 func (r *run) listen() {
 	rules := score.Rules{
 		Warmup: r.Warmup, Period: periodOf(r.Rate), Slot: r.Slot, Interval: r.Interval,
-		Longest: max(r.Range, r.OtherRange), News: r.ScoresNews(),
+		Longest: max(r.Range, r.OtherRange), News: r.ScoresNews(), Paths: r.env.Paths,
 	}
 	r.scorer = score.New(&r.world, rules)
 	r.listeners = append(r.listeners, r.scorer)

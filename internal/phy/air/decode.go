@@ -18,7 +18,7 @@ type edge struct {
 }
 
 // decode works out who receives a frame that has ended. It returns the arrivals
-// that are in range or decoded.
+// that are within the frame's range, or decoded.
 func (m *Medium) decode(t *transmission) []Arrival {
 	ch := m.paths.Channel()
 	m.sortEdges(t.interferers)
@@ -26,6 +26,10 @@ func (m *Medium) decode(t *transmission) []Arrival {
 	for i := range t.arrivals {
 		a := &t.arrivals[i]
 		if a.Vehicle.Gone {
+			continue
+		}
+		if a.Walled && !ch.Decodes(a.Signal, 0) {
+			kept = append(kept, *a)
 			continue
 		}
 		noise := m.noise[a.Vehicle.Index]
@@ -42,7 +46,7 @@ func (m *Medium) decode(t *transmission) []Arrival {
 		if a.InRange && !a.Sending {
 			a.Chance = ch.Delivery(a.Distance, a.Mean, a.Interference)
 		}
-		if a.InRange || a.Decoded {
+		if a.InRange || a.Walled || a.Decoded {
 			kept = append(kept, *a)
 		}
 	}
@@ -66,7 +70,7 @@ func (m *Medium) sortEdges(interferers []interferer) {
 // returns their sum. It stops early, and leaves m.powers empty, if one power is
 // above limit (it returns that one) or if the receiver is itself sending.
 func (m *Medium) interference(interferers []interferer, at *world.Neighbor, limit unit.Milliwatts) (sum unit.Milliwatts, sending bool) {
-	ch, obstacles := m.paths.channel, m.paths.obstacles
+	ch, obstructed := m.paths.channel, !m.paths.clear()
 	m.powers = slices.Grow(m.powers[:0], len(interferers))
 	powers, draws := m.powers[:len(interferers)], m.draws
 	m.draws += uint64(len(interferers))
@@ -78,8 +82,8 @@ func (m *Medium) interference(interferers []interferer, at *world.Neighbor, limi
 		draws++
 		d := r.from.Distance(at.At)
 		power := ch.Mean(d) * unit.Milliwatts(ch.Fade(d, world.Mix64(draws)))
-		if obstacles != nil {
-			power *= unit.Milliwatts(obstacles.Gain(r.sender, at.Vehicle, d))
+		if obstructed {
+			power *= m.paths.gain(r.sender, at.Vehicle, d)
 		}
 		if power > limit {
 			return power, false

@@ -47,7 +47,9 @@ type Arrival struct {
 	// Mean is the frame's power before fading, and Signal after it.
 	Mean, Signal unit.Milliwatts
 	Decoded      bool
-	// InRange says that the receiver is within the frame's Range. Only then are
+	// Walled says that the receiver is within the frame's Range, but that buildings leave no link.
+	Walled bool
+	// InRange says that it is within that Range, and not Walled. Only then are
 	// the fields below set.
 	InRange bool
 	// Sending says that the receiver was itself sending, and so could not receive.

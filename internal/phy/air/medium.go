@@ -127,8 +127,10 @@ func (m *Medium) propagate(t *transmission) {
 	for i := range m.near {
 		s := &m.near[i]
 		mean := ch.Mean(s.Distance) // Paths.Mean, which is too long to be inlined
-		if m.paths.obstacles != nil {
-			mean *= unit.Milliwatts(m.paths.obstacles.Gain(t.Sender, s.Vehicle, s.Distance))
+		if !m.paths.clear() {
+			if mean *= m.paths.gain(t.Sender, s.Vehicle, s.Distance); mean == 0 && s.Distance >= t.Range {
+				continue
+			}
 		}
 		signal := mean * unit.Milliwatts(ch.Fade(s.Distance, m.random()))
 		inRange := s.Distance < t.Range
@@ -139,7 +141,8 @@ func (m *Medium) propagate(t *transmission) {
 			m.deferTo(c, t)
 		}
 		if inRange || t.BeyondRange && ch.Decodes(signal, 0) {
-			t.arrivals = append(t.arrivals, Arrival{Neighbor: *s, Mean: mean, Signal: signal, InRange: inRange})
+			walled := inRange && !m.paths.Linked(t.Sender, s.Vehicle, s.Distance)
+			t.arrivals = append(t.arrivals, Arrival{Neighbor: *s, Mean: mean, Signal: signal, InRange: inRange && !walled, Walled: walled})
 		}
 	}
 }

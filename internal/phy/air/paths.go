@@ -1,6 +1,8 @@
 package air
 
 import (
+	"slices"
+
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/world"
 	"cpsd/unit"
@@ -14,10 +16,11 @@ type Obstacles interface {
 	Margin() unit.DB
 }
 
-// Paths gives the mean power between any two vehicles, from a channel and obstacles.
+// Paths gives the mean power between any two vehicles, from a channel, buildings and obstacles.
 type Paths struct {
 	channel   *channel.Channel
 	obstacles Obstacles
+	buildings *Buildings
 	// The farthest that a plain card and a keen card can notice a frame.
 	farthest, keenFarthest unit.Metres
 }
@@ -39,15 +42,44 @@ func (p *Paths) SetChannel(ch *channel.Channel) {
 	p.farthest, p.keenFarthest = ch.Farthest(ch.Sensitivity()/margin), ch.Farthest(keenSensitivity(ch)/margin)
 }
 
+// SetBuildings puts buildings between the vehicles.
+func (p *Paths) SetBuildings(b *Buildings) { p.buildings = b }
+
+// Linked says whether the buildings leave a link between two vehicles that are in range.
+func (p *Paths) Linked(from, to *world.Vehicle, d unit.Metres) bool {
+	return p.buildings == nil || p.channel.Delivery(d, p.channel.Mean(d)*unit.Milliwatts(p.buildings.Gain(from, to, d)), 0) >= linkDelivery
+}
+
+// Links is like World.Around, and leaves out the vehicles that are not Linked.
+func (p *Paths) Links(w *world.World, from *world.Vehicle, within unit.Metres, reuse []world.Neighbor) []world.Neighbor {
+	near := w.Around(from, within, reuse)
+	if p.buildings == nil {
+		return near
+	}
+	return slices.DeleteFunc(near, func(to world.Neighbor) bool { return !p.Linked(from, to.Vehicle, to.Distance) })
+}
+
 // Channel returns the present channel.
 func (p *Paths) Channel() *channel.Channel { return p.channel }
 
 // Mean is the power from one vehicle at another that is d away, before fading.
 func (p *Paths) Mean(from, to *world.Vehicle, d unit.Metres) unit.Milliwatts {
-	if p.obstacles == nil {
-		return p.channel.Mean(d)
+	return p.channel.Mean(d) * p.gain(from, to, d)
+}
+
+// clear says that the distance alone gives the power.
+func (p *Paths) clear() bool { return p.obstacles == nil && p.buildings == nil }
+
+// gain is the power ratio that buildings and obstacles apply.
+func (p *Paths) gain(from, to *world.Vehicle, d unit.Metres) unit.Milliwatts {
+	gain := 1.0
+	if p.buildings != nil {
+		gain = p.buildings.Gain(from, to, d)
 	}
-	return p.channel.Mean(d) * unit.Milliwatts(p.obstacles.Gain(from, to, d))
+	if p.obstacles != nil && gain > 0 {
+		gain *= p.obstacles.Gain(from, to, d)
+	}
+	return unit.Milliwatts(gain)
 }
 
 // Shadows are Obstacles drawn from a field of log-normal shadowing.

@@ -1,6 +1,10 @@
 package air
 
-import "time"
+import (
+	"time"
+
+	"cpsd/unit"
+)
 
 const (
 	// senseDelay is how long a card takes to notice a frame. If its backoff ends
@@ -23,4 +27,20 @@ const (
 	// search for receivers allows for, on top of the best fade of 4096. Tuned: more
 	// finds rare far receivers, and costs time for every frame.
 	shadowMargin = 1.5
+)
+
+// linkDelivery is the share of frames that a path among buildings must deliver with no
+// interference, to be a link. It is part of the figures' definition: no schedule mends a wall.
+const linkDelivery = 0.97
+
+// Tracing paths among buildings. All are tuned, and trade speed against following a corner closely.
+const (
+	// pathLeeway is how far its ends may move before a path is traced again. Beyond
+	// nearPath that grows with the square of its length, and an opaque path may use half of its slack.
+	pathLeeway, nearPath unit.Metres = 0.5, 150
+	// speedMargin allows for speeding up, within maxPathLife.
+	speedMargin unit.MetresPerSecond = 2
+	maxPathLife                      = 2 * time.Second
+	// maxTraced is the most paths that are kept for one sender, and a power of two.
+	maxTraced = 2048
 )

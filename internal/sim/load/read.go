@@ -3,7 +3,6 @@ package load
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -59,17 +58,11 @@ func read(in io.Reader) (*File, error) {
 	}
 }
 
-// decode returns a file's text as UTF-8. It detects gzip by content, not by name.
+// decode returns a file's text as UTF-8.
 func decode(in io.Reader) (*bufio.Reader, error) {
-	raw := bufio.NewReader(in)
-	head, err := raw.Peek(2)
-	if err != nil && !errors.Is(err, io.EOF) {
+	in, err := textfile.Unzip(in)
+	if err != nil {
 		return nil, err
-	}
-	if in = raw; bytes.Equal(head, []byte{0x1f, 0x8b}) {
-		if in, err = gzip.NewReader(raw); err != nil {
-			return nil, err
-		}
 	}
 	return bufio.NewReader(textfile.NewReader(in)), nil
 }

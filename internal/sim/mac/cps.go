@@ -19,6 +19,7 @@ import (
 func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 	return func(h *Host) (Station, error) {
 		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.random("node").Uint64(), h.Requirement
+		cfg.Map = h.Map
 		c := &Core{Host: h, signals: signals()}
 		if err := c.core.Restart(cfg, nil); err != nil {
 			return nil, err

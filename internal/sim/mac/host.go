@@ -22,9 +22,11 @@ type Env struct {
 	Data, Control *air.Medium
 	// Paths is for the oracles alone.
 	Paths *air.Paths
-	Mode  ofdm.Mode
-	Seed  uint64
-	Slot  time.Duration
+	// Map is what the nodes are told of the buildings, or nil.
+	Map  *cps.Map
+	Mode ofdm.Mode
+	Seed uint64
+	Slot time.Duration
 	// Largest is the most bytes in an application's frame, and Period the time between two.
 	Largest int
 	Period  time.Duration

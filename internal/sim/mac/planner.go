@@ -100,7 +100,7 @@ func (p *planner) othersTolerate(s *candidate) bool {
 	least := channel.Horizon
 	for _, c := range p.chosen {
 		d := c.at.Distance(s.at)
-		if d < max(c.Requirement.Range, s.Requirement.Range) {
+		if d < max(c.Requirement.Range, s.Requirement.Range) && p.Paths.Linked(c.Vehicle, s.Vehicle, d) {
 			return false // one would be sending during the other's frame
 		}
 		if d < least {
@@ -155,7 +155,7 @@ func (p *planner) choose(s *candidate) {
 
 func (p *planner) listReceivers(s *candidate) {
 	s.mapVersion, s.receivers = p.mapVersion, s.receivers[:0]
-	p.near = p.World.Around(s.Vehicle, s.Requirement.Range, p.near)
+	p.near = p.Paths.Links(p.World, s.Vehicle, s.Requirement.Range, p.near)
 	for _, to := range p.near {
 		tolerance := p.tolerance(s, to, p.Paths.Mean(s.Vehicle, to.Vehicle, to.Distance))
 		s.receivers = append(s.receivers, link{Neighbor: to, tolerance: max(tolerance, p.Paths.Channel().Noise()*minTolerance)})

@@ -29,7 +29,10 @@ type Core struct {
 	FollowingShare float64 `json:"following_share"`
 	// SwitchesPerMinute is how often the mean vehicle went into slots or out of them.
 	SwitchesPerMinute float64 `json:"switches_per_minute"`
-	Honesty           Honesty `json:"honesty"`
+	// WallsShare is the share of the sample that went by walls, and WrongMapShare that which had set its map aside.
+	WallsShare    float64 `json:"walls_share"`
+	WrongMapShare float64 `json:"wrong_map_share"`
+	Honesty       Honesty `json:"honesty"`
 	// Series follows the whole run, with its warm-up.
 	Series []Interval `json:"series"`
 }

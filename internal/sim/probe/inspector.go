@@ -29,6 +29,7 @@ type Inspector struct {
 	radius, reach, known, conflicts, saving score.Histogram
 	ownError, nearError, neighborError      score.Histogram
 	inspections, silent, following          float64
+	walls, wrongMap                         float64
 	reportCounts                            reportCounts
 	access, recentAccess                    accessCounts
 	series                                  []Interval
@@ -79,6 +80,12 @@ func (in *Inspector) inspect() bool {
 		in.inspections++
 		if status.Sending == cps.SendingFollowing {
 			in.following++
+		}
+		if status.Walls != cps.WallsNone {
+			in.walls++
+		}
+		if status.WrongMap {
+			in.wrongMap++
 		}
 		if status.Silence != cps.NotSilent {
 			in.silent++
@@ -145,6 +152,7 @@ func (in *Inspector) Close() *Core {
 		SetCoverSaving: in.saving.Distribution(), OwnErrorM: in.ownError.Distribution(),
 		NearErrorM: in.nearError.Distribution(), NeighborErrorM: in.neighborError.Distribution(),
 		SilentShare: score.Ratio(in.silent, in.inspections), Honesty: in.reportCounts.honesty(), Series: in.series,
+		WallsShare: score.Ratio(in.walls, in.inspections), WrongMapShare: score.Ratio(in.wrongMap, in.inspections),
 		SlotsShare: in.access.slotsShare(), FollowingShare: score.Ratio(in.following, in.inspections), SwitchesPerMinute: in.access.switchesPerMinute(),
 	}
 }

@@ -1,5 +1,5 @@
 // @ts-check
-// Plays back who sends in each slot, and the senders' regions.
+// Plays back who sends in each slot, the senders' regions, the buildings and the links that miss their target.
 "use strict";
 
 /**
@@ -10,7 +10,7 @@
  * @property {{data: number[], control: number[]}[]} slots the vehicles that start a frame
  * @property {Record<number, [number, number, number][]>} regions a sender's discs: east and north of it, and radius
  */
-/** @typedef {{name: string, colour: string, slot_ms: number, range_m: number, clips: Clip[]}} Film */
+/** @typedef {{name: string, colour: string, slot_ms: number, range_m: number, clips: Clip[], missed: [number, number, number, number][]}} Film */
 
 /**
  * @template {HTMLElement} T
@@ -26,6 +26,9 @@ function element(id, kind) {
 
 /** @type {Film[]} */
 const films = JSON.parse(element("films", HTMLScriptElement).text);
+/** @type {[number, number][][]} */
+const buildings = JSON.parse(element("buildings", HTMLScriptElement).text);
+const showMissed = element("missed", HTMLInputElement);
 const canvas = element("map", HTMLCanvasElement);
 const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const slider = element("slider", HTMLInputElement);
@@ -55,14 +58,39 @@ function fit() {
 }
 
 /**
+ * @param {number} x metres
+ * @param {number} y metres
+ * @returns {[number, number]}
+ */
+function pixel(x, y) {
+  const [wide, tall] = [canvas.width / devicePixelRatio, canvas.height / devicePixelRatio];
+  return [wide / 2 + (x - view.x) * view.scale, tall / 2 - (y - view.y) * view.scale];
+}
+
+function drawGround() {
+  pen.fillStyle = "#e1e5ea";
+  for (const corners of buildings) {
+    pen.beginPath();
+    for (const [x, y] of corners) pen.lineTo(...pixel(x, y));
+    pen.fill();
+  }
+  pen.beginPath();
+  for (const [fromX, fromY, toX, toY] of showMissed.checked ? film.missed : []) {
+    pen.moveTo(...pixel(fromX, fromY));
+    pen.lineTo(...pixel(toX, toY));
+  }
+  pen.strokeStyle = "#c4161c";
+  pen.stroke();
+}
+
+/**
  * Adds a circle to the path.
  * @param {number} x metres
  * @param {number} y metres
  * @param {number} radius pixels
  */
 function circle(x, y, radius) {
-  const px = canvas.clientWidth / 2 + (x - view.x) * view.scale;
-  const py = canvas.clientHeight / 2 - (y - view.y) * view.scale;
+  const [px, py] = pixel(x, y);
   pen.moveTo(px + radius, py);
   pen.arc(px, py, radius, 0, 2 * Math.PI);
 }
@@ -91,6 +119,7 @@ function draw() {
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   if (film.clips.length === 0) return;
+  drawGround();
   const slotsInClip = film.clips[0].slots.length;
   const clip = film.clips[Math.floor(slider.valueAsNumber / slotsInClip)];
   const n = slider.valueAsNumber % slotsInClip;
@@ -149,6 +178,7 @@ tabs.forEach((tab, i) => (tab.onclick = () => choose(i)));
 playButton.onclick = () => play(timer === 0);
 pace.onchange = () => play(timer !== 0);
 slider.oninput = draw;
+showMissed.onchange = draw;
 element("closer", HTMLButtonElement).onclick = () => zoom(1.6);
 element("farther", HTMLButtonElement).onclick = () => zoom(1 / 1.6);
 canvas.onpointermove = (event) => {

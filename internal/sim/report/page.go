@@ -40,6 +40,8 @@ type page struct {
 	Rows                         []pageRow
 	Plots                        []pagePlot
 	Films                        []film
+	// Buildings are the corners of those near the traffic, in whole metres.
+	Buildings [][][2]int
 }
 
 type pageRow struct {
@@ -62,6 +64,8 @@ type film struct {
 	SlotMS float64      `json:"slot_ms"`
 	Range  unit.Metres  `json:"range_m"`
 	Clips  []Clip       `json:"clips"`
+	// Missed has the east and north of each end of the links below their target.
+	Missed [][4]float64 `json:"missed"`
 }
 
 func dataURL(mediaType, content string) template.URL {
@@ -87,7 +91,7 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
 		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
 		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
-		Columns: c.columns(), Warnings: c.Warnings(),
+		Columns: c.columns(), Warnings: c.Warnings(), Buildings: c[0].buildings(),
 	}
 	if s.Trace+s.SUMO != "" {
 		p.Title = filepath.Base(p.Title)
@@ -97,7 +101,7 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		judged := c[i].Measured(LinksOK.Key) && c[i].Measured(WorstBin.Key)
 		holds := c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target && (c[i].Last10M >= s.Target || !c[i].Measured(Last10M.Key))
 		p.Rows = append(p.Rows, pageRow{key, judged, holds, row[1:]})
-		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...)})
+		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...), c[i].missed()})
 	}
 	for _, plot := range c.Plots() {
 		svg := template.HTML(plot.SVG) //nolint:gosec // chart escapes all text

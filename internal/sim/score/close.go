@@ -64,6 +64,8 @@ func (s *Scorer) scoreLink(l *link, target float64) {
 	s.delayWithRepeats.Add(milliseconds(l.delayWithRepeats(target)))
 	if l.delivered/l.frames >= target {
 		s.linksOK++
+	} else {
+		s.noteMissed(l)
 	}
 }
 
@@ -90,6 +92,9 @@ func (s *Scorer) Close() Figures {
 	f.SentHzP5, f.GapP99MS = f.RateHz.Percentile(5), math.Round(f.GapMS.Percentile(99))
 	f.SteadyBins, f.SteadyFrames = columns(s.whole.steady)
 	f.PassingBins, f.PassingFrames = columns(s.whole.passing)
+	if f.Missed = s.missed; s.firstSight.frames > 0 {
+		f.FirstSight = &Sighting{PDR: s.firstSight.ratio(), Frames: int(s.firstSight.frames)}
+	}
 	f.listUnmeasured(s.whole.linkSeconds > 0, s.whole.edge.frames > 0)
 	if s.News {
 		s.news.close(&f, s.world.Now())

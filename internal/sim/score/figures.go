@@ -4,7 +4,7 @@ package score
 
 // Figures describe the frames that some vehicles sent after the warm-up.
 //
-// A link is an ordered pair of vehicles within the sender's range. A data frame
+// A link is an ordered pair of vehicles within the sender's range, that no building parts. A data frame
 // counts on each of its links with its chance of being decoded under the
 // interference that it met, which has the mean of a plain count and less noise.
 // Gaps, delay and throughput come from the frames that were in fact decoded.
@@ -40,6 +40,10 @@ type Figures struct {
 	CountedPDR float64 `json:"counted_pdr"`
 	// Last10M is the delivery ratio in the last 10 m of each sender's range.
 	Last10M float64 `json:"last_10m"`
+	// FirstSight is there if any link came out from behind a building.
+	FirstSight *Sighting `json:"first_sight,omitempty"`
+	// Missed are the links that are farthest below their target, for a map.
+	Missed []MissedLink `json:"-"`
 	// News is there if the Rules ask for it.
 	*News
 	// Unmeasured names the figures that have no data. Their values mean nothing.

@@ -53,7 +53,7 @@ func (s *Scorer) Offered(v *world.Vehicle, made load.Offer) {
 	} else {
 		o = new(offer)
 	}
-	s.near = s.world.Around(v, from.Range, s.near)
+	s.near = s.Paths.Links(s.world, v, from.Range, s.near)
 	*o = offer{Offer: made, sender: from, senderIndex: v.Index, pairs: slices.Grow(o.pairs[:0], len(s.near)), waiting: len(s.near)}
 	for i := range s.near {
 		to := &s.near[i]

@@ -22,6 +22,8 @@ type Rules struct {
 	Longest unit.Metres
 	// News scores the frames that are Offered too.
 	News bool
+	// Paths says which vehicles in range are linked. If it is nil, all are.
+	Paths *air.Paths
 }
 
 // A Scorer is an air.Listener that scores the frames of the vehicles that joined it.
@@ -41,6 +43,8 @@ type Scorer struct {
 
 	onAir, slotReceptions, decoded int
 	linksOK, frames, freshFrames   int
+	firstSight                     tally
+	missed                         []MissedLink
 	// rates are of the vehicles that stayed long enough, or else of those there at the end.
 	rates Histogram
 	reliability, concurrency, throughput,
@@ -50,6 +54,9 @@ type Scorer struct {
 // New returns a scorer for a world that has yet to run.
 func New(w *world.World, r Rules) *Scorer {
 	s := &Scorer{Rules: r, world: w, whole: newTotals(r.Longest), recent: newTotals(r.Longest)}
+	if r.Paths == nil {
+		s.Paths = new(air.Paths)
+	}
 	if r.News {
 		s.news = &newsScorer{interval: r.Interval}
 	}
@@ -102,6 +109,9 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 	}
 	for i := range arrivals {
 		a := &arrivals[i]
+		if a.Walled && scored {
+			s.link(from, a.Vehicle).sighted = walled
+		}
 		if !a.InRange {
 			continue
 		}
@@ -119,6 +129,7 @@ func (s *Scorer) Ended(f *air.Frame, arrivals []air.Arrival) {
 
 func (s *Scorer) onLink(l *link, number int, f *air.Frame, a *air.Arrival) {
 	l.add(tally{1, a.Chance})
+	s.noteSight(l, f, a)
 	l.delays += f.End - f.Made
 	if l.lastFrame == number-1 {
 		l.spacings += f.Start - l.lastStart
@@ -150,7 +161,7 @@ func (s *Scorer) countLinks() bool {
 	vehicles, links := 0, 0
 	for _, v := range s.world.Vehicles() {
 		if from := s.senders.Get(v); from != nil {
-			s.near = s.world.Around(v, from.Range, s.near)
+			s.near = s.Paths.Links(s.world, v, from.Range, s.near)
 			vehicles, links = vehicles+1, links+len(s.near)
 		}
 	}

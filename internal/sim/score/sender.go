@@ -38,6 +38,11 @@ type link struct {
 	// The times from frame to frame while in range, and their number.
 	spacings time.Duration
 	spaced   int
+	// sighted is when its first frame went after it came out from behind a building.
+	// It is walled while it is behind one, and zero if it never was.
+	sighted time.Duration
+	// worst is where it was at its least chance of delivery, which Ratio holds.
+	worst MissedLink
 }
 
 // link returns the link to a receiver. Before the list grows, it scores and drops
@@ -60,7 +65,7 @@ func (s *Scorer) link(from *sender, to *world.Vehicle) *link {
 		from.links = open
 	}
 	from.linkTo[to.Serial] = len(from.links)
-	from.links = append(from.links, link{to: to, lastFrame: -1})
+	from.links = append(from.links, link{to: to, lastFrame: -1, worst: MissedLink{Ratio: 1}})
 	return &from.links[len(from.links)-1]
 }
 

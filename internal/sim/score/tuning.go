@@ -23,6 +23,8 @@ const (
 	minStay = 10 * time.Second
 	// timelyWait and urgentWait are the longest waits that count for Timely and for Urgent20MS.
 	timelyWait, urgentWait = 100 * time.Millisecond, 20 * time.Millisecond
+	// sightTime is how long after coming into sight a link's frames count for FirstSight.
+	sightTime = 500 * time.Millisecond
 	// patience is the wait after which news never came. Both vehicles of a pair must stay for that long.
 	patience = 2 * time.Second
 )
@@ -31,6 +33,8 @@ const (
 const (
 	// linkCountPeriod is how often the links are counted, for DeliveredHz.
 	linkCountPeriod = 125 * time.Millisecond
+	// MaxMissed is the most links in Figures.Missed.
+	MaxMissed = 500
 	// phases is how many phases of the application's period are tried for FreshShare.
 	phases = 400
 	// droppedBits leaves a histogram's bucket 11 bits of a float64's mantissa:

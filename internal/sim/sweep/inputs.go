@@ -37,13 +37,13 @@ func (p *Plan) digest(path string) (_ string, err error) {
 
 func digest(path string) (string, error) {
 	if info, err := os.Stat(path); err != nil {
-		return "", fmt.Errorf("cannot read the traffic or offers: %w", err)
+		return "", fmt.Errorf("cannot read a file that the runs need: %w", err)
 	} else if !info.Mode().IsRegular() {
 		return "", fmt.Errorf("%s is no plain file, and each run must read it afresh: save it in one", path)
 	}
 	f, err := os.Open(path)
 	if err != nil {
-		return "", fmt.Errorf("cannot read the traffic or offers: %w", err)
+		return "", fmt.Errorf("cannot read a file that the runs need: %w", err)
 	}
 	defer f.Close()
 	h := sha256.New()

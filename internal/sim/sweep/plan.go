@@ -23,7 +23,7 @@ type Plan struct {
 	Axes []Axis       `json:"axes"`
 	// Seeds counts up from the seed of Base.
 	Seeds int `json:"seeds"`
-	// Inputs holds the digest of each file of traffic or offers, so that results can be
+	// Inputs holds the digest of each file of traffic, offers or buildings, so that results can be
 	// merged where the files are not. Cells fills it in.
 	Inputs map[string]string `json:"inputs,omitempty"`
 }

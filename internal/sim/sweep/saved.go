@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"cpsd/cps"
 	"cpsd/internal/cli/textfile"
@@ -74,10 +75,11 @@ func (s *Store) KeepOldDefaults(base *sim.Settings, given func(flag string) bool
 		{"timing", string(sim.Suited), saved.Base.Timing == sim.Suited},
 		{"keen-sense", string(sim.UngatedCards), saved.Base.KeenSense == sim.UngatedCards},
 		{"access", string(cps.AccessSlots), saved.Base.Access == cps.AccessSlots},
+		{"no-buildings", "true", saved.Base.NoBuildings && base.Buildings == ""},
 		{"backoff", string(sim.LongBackoff), saved.Base.Backoff == sim.LongBackoff},
 	} {
 		if old.saved && !given(old.flag) && Set(base, old.flag, old.value) == nil {
-			kept = append(kept, "--"+old.flag+" "+old.value)
+			kept = append(kept, strings.TrimSuffix("--"+old.flag+" "+old.value, " true"))
 		}
 	}
 	return kept

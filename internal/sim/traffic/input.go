@@ -12,17 +12,11 @@ import (
 	"cpsd/internal/cli/textfile"
 )
 
-var gzipMagic = []byte{0x1f, 0x8b}
-
-// decode returns a trace's text as UTF-8. It detects gzip by content, not by name.
+// decode returns a trace's text as UTF-8.
 func decode(r io.Reader) (io.Reader, error) {
-	in := bufio.NewReader(r)
-	if head, _ := in.Peek(len(gzipMagic)); bytes.Equal(head, gzipMagic) {
-		unzipped, err := gzip.NewReader(in)
-		if err != nil {
-			return nil, fmt.Errorf("the gzip file is cut short or damaged: %w", err)
-		}
-		in = bufio.NewReader(unzipped)
+	in, err := textfile.Unzip(r)
+	if err != nil {
+		return nil, err
 	}
 	// The failure of a read that was only peeked at must not be lost.
 	in = bufio.NewReader(&stickyReader{r: in})

@@ -17,7 +17,7 @@ type Spec struct {
 	Coordinates Coordinates   `json:"coordinates,omitempty" placeholder:"metres|lonlat" help:"What the trace's x and y are, where the file does not show it."`
 	SUMO        string        `json:"sumo,omitempty" name:"sumo" placeholder:"FILE.sumocfg" help:"Run SUMO on this configuration, and follow it over TraCI."`
 	Begin       time.Duration `json:"begin_ns,omitempty" placeholder:"TIME" bare:"s" help:"Start at this time of the trace's or SUMO's clock, such as 07:30:00. By default with the traffic."`
-	Road        string        `json:"road,omitempty" placeholder:"NAME" help:"Built-in traffic: highway (the default), rural, jam, queue, border, crossing or platoons."`
+	Road        string        `json:"road,omitempty" placeholder:"NAME" help:"Built-in traffic: highway (the default), rural, jam, queue, border, crossing, platoons or town."`
 	RoadLength  unit.Metres   `json:"road_length_m,omitempty" placeholder:"METRES" help:"Length of the built-in road."`
 	Density     float64       `json:"density_per_km,omitempty" placeholder:"PER-KM" help:"Vehicles on each kilometre of the built-in road, all lanes together."`
 }
@@ -96,6 +96,15 @@ func (s Spec) scene() (Scene, error) {
 			return nil, fmt.Errorf("the crossing would pass the limit of %d vehicles: shorten it", MaxVehicles)
 		}
 		return Crossing(length, perKm, speed), nil
+	case "town":
+		side, perKm, speed := sized(town)
+		if side < blockPitch || side > maxTownSide {
+			return nil, fmt.Errorf("the town's side is %g m: give a --road-length of %g to %g m", side, blockPitch, maxTownSide)
+		}
+		if streets := 2 * float64(side/blockPitch+1); streets*perKm*float64(side)/1000 > MaxVehicles {
+			return nil, fmt.Errorf("the town would pass the limit of %d vehicles: shorten it", MaxVehicles)
+		}
+		return Town(side, perKm, speed), nil
 	case "queue", "border":
 		if s.Density != 0 {
 			return nil, fmt.Errorf("the %s has its own density: leave out --density", s.Road)
@@ -109,5 +118,5 @@ func (s Spec) scene() (Scene, error) {
 		}
 		return Platoons(30, sceneLength/2), nil
 	}
-	return nil, fmt.Errorf("there is no built-in road %q: choose highway, rural, jam, queue, border, crossing or platoons", s.Road)
+	return nil, fmt.Errorf("there is no built-in road %q: choose highway, rural, jam, queue, border, crossing, platoons or town", s.Road)
 }

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"time"
+
+	"cpsd/internal/phy/world"
+	"cpsd/unit"
 )
 
 // A recording is a Source from outside the simulator, which has a clock of its own.
@@ -73,6 +76,20 @@ func (s *Started) Next() (step Step, err error) {
 	}
 	step.Time -= s.Skipped
 	return step, nil
+}
+
+// Placer returns the function that turned the source's longitudes and latitudes into
+// metres, or nil if it is in metres itself. It fails for a place that is too far away.
+func (s *Started) Placer() func(lon, lat float64) (world.Point, bool) {
+	t, ok := s.Source.(*trace)
+	if !ok || t.plane == nil {
+		return nil
+	}
+	return func(lon, lat float64) (world.Point, bool) {
+		v := Vehicle{X: unit.Metres(lon), Y: unit.Metres(lat)}
+		err := t.plane.project(&v)
+		return world.Point{X: v.X, Y: v.Y}, err == nil
+	}
 }
 
 // Length is that of a Source.

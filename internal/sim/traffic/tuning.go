@@ -99,6 +99,9 @@ const (
 	// laneWidth is SUMO's default.
 	laneWidth unit.Metres = 3.2
 
+	// The town has a street every blockPitch, that is streetWidth from wall to wall.
+	blockPitch, streetWidth, maxTownSide unit.Metres = 200, 24, 20_000
+
 	lanesEachWay = 3
 	// carLength is the least distance from one vehicle to the next, in metres.
 	carLength = 6.0
@@ -115,4 +118,5 @@ var (
 	highway  = roadSize{length: 3000, perKm: 83.3, speed: 29}
 	jam      = roadSize{length: 2000, perKm: 340, speed: 6}
 	crossing = roadSize{length: 2000, perKm: 80, speed: 14}
+	town     = roadSize{length: 1200, perKm: 20, speed: 11}
 )
