@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 
+	"cpsd/internal/buildings"
 	"cpsd/internal/daemon/config"
 )
 
@@ -23,6 +24,11 @@ func (c *checkConfigCommand) Run(in *invocation) error {
 		in.printError(fmt.Errorf("the keys were not checked, since this user cannot read them (%w)", err))
 	} else if err != nil {
 		return err
+	}
+	if cfg.Position.Map != "" {
+		if _, err := buildings.OpenMap(cfg.Position.Map); err != nil {
+			return &config.Error{File: c.File, Key: "position.map", Err: err}
+		}
 	}
 	_, err = io.WriteString(in.out, cfg.TOML())
 	return err

@@ -73,7 +73,8 @@ func (p *page) settings(s *control.Status) {
 		p.item("Slots", "%s, by %s", format.Slots(schedule), schedule.Election)
 	}
 	if schedule.Reach > 0 {
-		p.item("Region", "radius %.0f m, reaching %.0f m", schedule.Radius, schedule.Reach)
+		walls := map[cps.Walls]string{cps.WallsLearnt: ", up to the walls that it has learnt", cps.WallsMap: ", up to the walls of its map"}
+		p.item("Region", "radius %.0f m, reaching %.0f m%s", schedule.Radius, schedule.Reach, walls[schedule.Walls])
 	}
 	p.item("Neighbours", "%d known, %d in conflict with us", schedule.Known, schedule.Conflicts)
 	p.item("Links", "%s", format.Links(s.Links))

@@ -59,14 +59,15 @@ func linksPage(report *control.Links) *page {
 		})
 	}
 	p.table("lrrrrrrl", rows)
-	note := func(v cps.Verdict, words string) {
-		if slices.ContainsFunc(report.Links, func(l control.Link) bool { return l.Verdict == v }) {
+	note := func(v cps.Verdict, obstructed bool, words string) {
+		if slices.ContainsFunc(report.Links, func(l control.Link) bool { return l.Verdict == v && (l.Cause == cps.Obstruction) == obstructed }) {
 			p.line("")
 			p.line("%s", words)
 		}
 	}
-	note(cps.Below, "BELOW: the link misses its target now. Its radius grows to mend that, and nodes move to slots if the load is to blame.")
-	note(cps.Unattainable, "UNATTAINABLE: no larger radius would help. Look for an obstacle, a loose antenna, noise or plain 802.11p stations, or lower the sender's range.")
+	note(cps.Below, true, "Obstruction: the signal is too weak even on a quiet channel, so no region grows for it. Look for a wall, a lorry or a loose antenna.")
+	note(cps.Below, false, "BELOW: the link misses its target now. Its radius grows to mend that, and nodes move to slots if the load is to blame.")
+	note(cps.Unattainable, false, "UNATTAINABLE: no larger radius would help. Look for an obstacle, a loose antenna, noise or plain 802.11p stations, or lower the sender's range.")
 	return p
 }
 

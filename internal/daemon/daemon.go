@@ -54,6 +54,8 @@ type daemon struct {
 	radios radios
 	gps    *gpsd.Client // nil at a fixed position
 	frames receive.Frames
+	// mapReading is nil without a map.
+	mapReading *mapReading
 	// deepSleep is why the processor could not be kept out of deep sleep, or nil.
 	deepSleep error
 
@@ -98,7 +100,7 @@ func load(path string, log io.Writer) (*daemon, error) {
 	if err := d.core.Restart(coreConfig(&cfg, cps.Address{}, ""), keys); err != nil {
 		return nil, &config.Error{File: path, Err: err}
 	}
-	return d, nil
+	return d, d.readMap()
 }
 
 // run takes the host's resources, works until ctx ends or something fails for
@@ -161,6 +163,13 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	every(maintainInterval, d.maintain)
 	if d.gps != nil {
 		loops.Go(func() { d.gps.Run(ctx, d.takeFix) })
+	}
+	if d.mapReading != nil {
+		loops.Go(func() {
+			if err := d.takeMap(ctx); err != nil {
+				fail(err)
+			}
+		})
 	}
 	d.supervise(ctx, reloads)
 	loops.Wait()

@@ -18,6 +18,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/phy/channel"
+	"cpsd/internal/phy/world"
 	"cpsd/internal/testbed/medium"
 	"cpsd/unit"
 )
@@ -40,6 +41,8 @@ type Options struct {
 	// Width is the channel's, 10 or 20 MHz.
 	Width   unit.MHz
 	Channel channel.Params
+	// Buildings stand between the nodes. No daemon is told of them.
+	Buildings [][]world.Point
 	// Origin is where on Earth the medium's point (0, 0) lies.
 	Origin cps.Position
 }
@@ -73,7 +76,7 @@ func New(t Reporter, o Options) *Bed {
 	b.must(err, "making the bed's directory, which takes root (run this under scripts/vm)")
 	t.Cleanup(func() { b.check(os.RemoveAll(b.dir), "removing the bed's directory") })
 	b.home = b.newNamespace(filepath.Base(b.dir))
-	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1}, b.home.do)
+	b.Medium, err = medium.Open(medium.Config{Channel: o.Channel, Width: o.Width, Stretch: o.Stretch, Seed: 1, Buildings: o.Buildings}, b.home.do)
 	b.must(err, "starting the medium")
 	t.Cleanup(func() { b.check(b.Medium.Close(), "the medium") })
 	kernelWarmed.Do(b.warmKernel)

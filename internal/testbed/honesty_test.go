@@ -96,17 +96,18 @@ func TestALinkThatFailsIsReportedSoonAndTruly(t *testing.T) {
 	var sumOfErrors float64
 	for _, c := range []struct {
 		name  string
+		says  cps.Cause
 		cause func() (end func())
 	}{
-		{"an obstacle", func() func() {
+		{"an obstacle", cps.Obstruction, func() func() {
 			bed.Medium.Obstruct(from.Address, to.Address, 17)
 			return func() { bed.Medium.Obstruct(from.Address, to.Address, 0) }
 		}},
-		{"noise", func() func() {
+		{"noise", cps.Interference, func() func() {
 			bed.Medium.SetNoise(to.Address, unit.DBm(-80).Milliwatts())
 			return func() { bed.Medium.SetNoise(to.Address, 0) }
 		}},
-		{"a hidden 802.11p station", func() func() {
+		{"a hidden 802.11p station", cps.Interference, func() func() {
 			bed.Medium.Obstruct(from.Address, plain.Address, 40)
 			return plain.StartLoad(loadgen.Load{Period: 10 * time.Millisecond, Bytes: 1500}).Close
 		}},
@@ -119,7 +120,9 @@ func TestALinkThatFailsIsReportedSoonAndTruly(t *testing.T) {
 			bed.Sleep(300 * time.Millisecond)
 			link, at := linkInto(t, to, from)
 			truth := delivery(air.Frames(), from, to, at, link.Window.Duration())
-			looks++
+			if looks++; link.Cause != c.says {
+				t.Errorf("%s is put down to %q", c.name, link.Cause)
+			}
 			if link.Delivery == nil {
 				t.Fatalf("with %s the link has no figure: %+v", c.name, link)
 			}

@@ -24,10 +24,10 @@ const (
 )
 
 // partAt returns when the part that holds a time starts and ends, with so many in a segment.
-func partAt(at unit.Instant, parts time.Duration) (start, end unit.Instant) {
+func partAt(at unit.Instant, parts int64) (start, end unit.Instant) {
 	first := (at.Slot(slot)/controlEvery*controlEvery + 1).Start(slot)
-	index := (at.Sub(first) + time.Microsecond) * parts / segment // parts start on whole microseconds
-	return first.Add(index * segment / parts), first.Add((index + 1) * segment / parts)
+	index := int64(at.Sub(first)+time.Microsecond) * parts / int64(segment) // parts start on whole microseconds
+	return first.Add(time.Duration(index * int64(segment) / parts)), first.Add(time.Duration((index + 1) * int64(segment) / parts))
 }
 
 func TestShortFramesKeepToPartsOfASlot(t *testing.T) {
@@ -42,7 +42,7 @@ func TestShortFramesKeepToPartsOfASlot(t *testing.T) {
 	for _, n := range short {
 		n.StartLoad(loadgen.Load{Period: 80 * time.Millisecond, Bytes: 190})
 	}
-	parts := map[medium.Address]time.Duration{}
+	parts := map[medium.Address]int64{}
 	for _, n := range short {
 		bed.Await(15*time.Second, n.Name+" to hold parts", func() bool {
 			s := n.Status().Schedule
@@ -51,7 +51,7 @@ func TestShortFramesKeepToPartsOfASlot(t *testing.T) {
 	}
 	bed.Sleep(time.Second)
 	for _, n := range short {
-		parts[n.Address] = time.Duration(math.Round(segment.Seconds() / float64(n.Status().Schedule.Part)))
+		parts[n.Address] = int64(math.Round(segment.Seconds() / float64(n.Status().Schedule.Part)))
 	}
 	air := bed.Record()
 	bed.Sleep(3 * time.Second)

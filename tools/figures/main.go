@@ -25,6 +25,7 @@ var sections = []section{
 	{"crowding", crowding},
 	{"border", border},
 	{"step", step},
+	{"streets", streets},
 	{"macs", macs},
 	{"terms", terms},
 	{"maps", realMaps},
@@ -35,7 +36,7 @@ var sections = []section{
 }
 
 type command struct {
-	Sections []string `arg:"" optional:"" enum:"loads,crowding,border,step,macs,terms,maps,adaptation,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
+	Sections []string `arg:"" optional:"" enum:"loads,crowding,border,step,streets,macs,terms,maps,adaptation,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
 	Results  string   `required:"" hidden:""`
 	Traffic  string   `required:"" hidden:""`
 	Jobs     uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`

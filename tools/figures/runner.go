@@ -15,17 +15,20 @@ import (
 )
 
 // runner returns a function that runs a plan. The plan's traces are names of
-// scenarios, which it records with SUMO on first use.
+// scenarios, which it records with SUMO on first use. Its buildings and maps are names of plans.
 func (c *command) runner(ctx context.Context, store *sweep.Store, name string) func(sweep.Plan) (grid, error) {
 	return func(plan sweep.Plan) (grid, error) {
 		named := slices.Clone(plan.Axes)
 		for i, axis := range named {
-			if axis.Flag != "trace" {
+			file := c.draw
+			if axis.Flag == "trace" {
+				file = func(scenario string) (string, error) { return c.record(ctx, scenario) }
+			} else if axis.Flag != "buildings" && axis.Flag != "map" {
 				continue
 			}
 			plan.Axes[i].Values = nil
-			for _, scenario := range axis.Values {
-				path, err := c.record(ctx, scenario)
+			for _, name := range axis.Values {
+				path, err := file(name)
 				if err != nil {
 					return nil, err
 				}

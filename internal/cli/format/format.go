@@ -92,15 +92,19 @@ func Channel(r *control.Radio) string {
 	return fmt.Sprintf("%s on %d MHz, %d MHz wide, %g Mb/s, %g dBm", r.Interface, r.Frequency, r.Width, r.Rate, r.Power)
 }
 
-// Verdict says whether a link meets its target.
+// Verdict says whether a link meets its target, and if not, why.
 func Verdict(l *control.Link) string {
+	var cause string
+	if l.Cause != "" {
+		cause = ": " + string(l.Cause)
+	}
 	switch l.Verdict {
 	case cps.Met:
 		return "met"
 	case cps.Below:
-		return "BELOW"
+		return "BELOW" + cause
 	case cps.Unattainable:
-		return "UNATTAINABLE"
+		return "UNATTAINABLE" + cause
 	case cps.Unknown:
 		return "too few frames to know"
 	}

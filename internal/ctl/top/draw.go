@@ -112,6 +112,10 @@ func drawSlots(p pane, rows int, s *snapshot) int {
 // drawLinks lists the links, those below target first, since not all may fit.
 func drawLinks(p pane, links []control.Link) {
 	row := func(y int, style tcell.Style, from, distance, delivery, verdict string) {
+		// Only a link that misses its target has a cause, so that may take the verdict's room.
+		if _, cause, found := strings.Cut(verdict, ": "); found && (p.width < linksWidth || len(verdict) > len("too few frames to know")) {
+			verdict = strings.ToUpper(cause)
+		}
 		if p.width < linksWidth {
 			p.print(0, y, style, "%-17s %6s  %s", from, delivery, strings.Replace(verdict, "too few frames to know", "unknown", 1))
 		} else {

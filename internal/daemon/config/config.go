@@ -101,7 +101,9 @@ type Config struct {
 		// Fixed is nil where the position comes from gpsd.
 		Fixed        *cps.Position
 		GPSD, Device string
-		Coast        time.Duration
+		// Map is the path of a file of buildings, or empty.
+		Map   string
+		Coast time.Duration
 		// A fix is used only within MaxError, and one so marked only if DeadReckoning or Simulated is set.
 		MaxError                 unit.Metres
 		DeadReckoning, Simulated bool

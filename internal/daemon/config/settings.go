@@ -51,6 +51,7 @@ func (c *Config) settings() []setting {
 		{"position.fixed", c.Position.Fixed != nil, position(&c.Position.Fixed)},
 		{"position.gpsd", onRestart, address(&c.Position.GPSD, hostAndPort(gpsd), gpsd)},
 		{"position.device", onRestart, text(&c.Position.Device, anyText)},
+		{"position.map", onRestart, text(&c.Position.Map, anyText)},
 		{"position.coast", onRestart, duration(&c.Position.Coast, 100*millisecond, 5*time.Minute)},
 		{"position.max_error", onReload, number(&c.Position.MaxError, 1, 100_000, "metres")},
 		{"position.dead_reckoning", onReload, boolean(&c.Position.DeadReckoning)},

@@ -120,6 +120,7 @@ type Schedule struct {
 	Sending cps.Sending `json:"sending,omitempty"`
 	Load    float64     `json:"load"`
 	Part    Seconds     `json:"part_s,omitempty"`
+	Walls   cps.Walls   `json:"walls,omitempty"`
 }
 
 // Frames counts data frames since the start. Offered = Sent + Queued + all Dropped.
@@ -171,7 +172,7 @@ func (s *Status) SetCore(core cps.Status, links []cps.Link, strangers []cps.Stra
 	s.Clock.Offset, s.Clock.Dissenters = SecondsOf(core.ClockOffset), core.ClockDissenters
 	s.Schedule.Known, s.Schedule.Conflicts = core.Known, core.Conflicts
 	s.Schedule.SlotsHeld, s.Schedule.SlotsWanted = core.SlotsHeld, core.SlotsWanted
-	s.Schedule.Radius, s.Schedule.Reach = core.Radius, core.Reach
+	s.Schedule.Radius, s.Schedule.Reach, s.Schedule.Walls = core.Radius, core.Reach, core.Walls
 	s.Schedule.Sending, s.Schedule.Load, s.Schedule.Part = core.Sending, core.Load, SecondsOf(core.Part)
 	if core.Sending == cps.SendingOpen {
 		s.Schedule.Part = 0

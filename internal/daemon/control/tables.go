@@ -52,11 +52,13 @@ type Link struct {
 	From     string      `json:"from"`
 	Distance unit.Metres `json:"distance_m"`
 	// Delivery is nil while no frame was sent.
-	Delivery *float64      `json:"delivery,omitempty"`
-	Low      float64       `json:"delivery_low"`
-	High     float64       `json:"delivery_high"`
-	Target   float64       `json:"target"`
-	Verdict  cps.Verdict   `json:"verdict"`
+	Delivery *float64    `json:"delivery,omitempty"`
+	Low      float64     `json:"delivery_low"`
+	High     float64     `json:"delivery_high"`
+	Target   float64     `json:"target"`
+	Verdict  cps.Verdict `json:"verdict"`
+	// Cause is empty unless the link misses its target, and from an older daemon.
+	Cause    cps.Cause     `json:"cause,omitempty"`
 	Sent     int           `json:"sent"`
 	Received int           `json:"received"`
 	Window   Seconds       `json:"window_s"`
@@ -69,7 +71,7 @@ func LinksOf(now time.Time, links []cps.Link) Links {
 	report := Links{now, make([]Link, len(links))}
 	for i, l := range links {
 		report.Links[i] = Link{
-			l.From.String(), l.Distance, nil, l.Low, l.High, l.Target, l.Verdict,
+			l.From.String(), l.Distance, nil, l.Low, l.High, l.Target, l.Verdict, l.Cause,
 			l.Sent, l.Received, SecondsOf(l.Window), l.Radius, l.Origin,
 		}
 		if l.Sent > 0 {
@@ -85,14 +87,18 @@ type LinkCounts struct {
 	Unknown      int `json:"unknown"`
 	Below        int `json:"below"`
 	Unattainable int `json:"unattainable"`
+	// Obstructed counts those of Below whose cause is obstruction.
+	Obstructed int `json:"obstructed"`
 }
 
 func countLinks(links []cps.Link) LinkCounts {
-	n := map[cps.Verdict]int{}
+	n, obstructed := map[cps.Verdict]int{}, 0
 	for _, l := range links {
-		n[l.Verdict]++
+		if n[l.Verdict]++; l.Cause == cps.Obstruction {
+			obstructed++
+		}
 	}
-	return LinkCounts{n[cps.Met], n[cps.Unknown], n[cps.Below], n[cps.Unattainable]}
+	return LinkCounts{n[cps.Met], n[cps.Unknown], n[cps.Below], n[cps.Unattainable], obstructed}
 }
 
 // Slots is the use of each slot of the present cycle.

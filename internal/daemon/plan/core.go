@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"time"
 
 	"cpsd/cps"
@@ -21,12 +22,16 @@ type Core struct {
 	// These are from the node's configuration. cardWait is the card's longest.
 	alwaysSlots, shortBackoff bool
 	cardWait                  time.Duration
+	// buildings is the map, which every node gets.
+	buildings *cps.Map
 	// before is the last status of the node before this one.
 	before cps.Status
 }
 
 // Restart replaces the node with one that knows nothing. After an error the old one stays.
 func (c *Core) Restart(cfg cps.Config, keys [][]byte) error {
+	c.buildings = cmp.Or(cfg.Map, c.buildings)
+	cfg.Map = c.buildings
 	node, err := cps.NewNode(cfg)
 	if err != nil {
 		return err
@@ -41,6 +46,12 @@ func (c *Core) Restart(cfg cps.Config, keys [][]byte) error {
 	c.alwaysSlots, c.shortBackoff = cfg.Access == cps.AccessSlots || cfg.Election == cps.ONAMA, cfg.ShortBackoff
 	c.cardWait = ofdm.Mode{Width: cfg.Width, Rate: cfg.Rate, Voice: cfg.ShortBackoff}.MaxAccess()
 	return nil
+}
+
+// SetMap gives the node a map, and the nodes after it too.
+func (c *Core) SetMap(m *cps.Map) {
+	c.buildings = m
+	c.Node.SetMap(m)
 }
 
 // Status returns the node's status, with counts since the first node's start.

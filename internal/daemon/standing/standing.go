@@ -185,6 +185,10 @@ func (f *findings) checkSchedule(core *cps.Status) {
 	case core.Silence == cps.NoSlot:
 		f.block(waiting, string(core.Silence), "no claim on a slot has come into force yet", "")
 	}
+	if core.WrongMap {
+		f.warn("map_wrong", "the map is set aside, as it has no building within 5 km, or vehicles drive through its buildings; the node learns where the walls are",
+			"check that position.map is of this town, in WGS 84")
+	}
 	if core.AddressShared {
 		f.warn(string(cps.DuplicateAddress), shared+", and we carry on", cureShared)
 	}

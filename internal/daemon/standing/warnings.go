@@ -94,6 +94,9 @@ func neighbourWarnings(links control.LinkCounts, strangers []control.Stranger) [
 		if links.Unattainable > 0 {
 			detail += fmt.Sprintf(", and on %d of them no larger region would help", links.Unattainable)
 		}
+		if links.Obstructed > 0 {
+			detail += fmt.Sprintf("; obstruction explains %d", links.Obstructed)
+		}
 		f.warn("links_below_target", detail, "see `cpsctl links`; look for an obstacle, noise, or plain 802.11p stations")
 	}
 	for _, s := range strangers {

@@ -32,6 +32,8 @@ type Config struct {
 	// Stretch multiplies airtime and the waits before it.
 	Stretch int
 	Seed    uint64
+	// Buildings are outlines, whose walls weaken the signal as in the simulator.
+	Buildings [][]world.Point
 }
 
 // A Medium carries the frames of the radios that it makes. It is safe for

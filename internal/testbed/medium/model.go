@@ -7,6 +7,7 @@ import (
 	"cpsd/internal/phy/air"
 	"cpsd/internal/phy/channel"
 	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/phy/walls"
 	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
@@ -15,8 +16,8 @@ const (
 	// cardQueue is how many frames a card holds. Derived: half of the 200 at which
 	// hwsim itself starts to drop them.
 	cardQueue = 100
-	// locatePeriod is how long a radio's position is used. Derived: a car moves about
-	// 25 cm in it, which is the step of the channel's table of path loss.
+	// locatePeriod is how long a radio's position and velocity are used. Derived: a car moves
+	// about 25 cm in it, which is the step of the channel's table of path loss.
 	locatePeriod = 10 * time.Millisecond
 	// fcsBytes is the length of the 802.11 checksum, which hwsim's frames lack.
 	fcsBytes = 4
@@ -88,6 +89,9 @@ func newModel(ch *channel.Channel, cfg Config, ended func(*transmission)) *model
 		obstacles: obstacles{}, ended: ended,
 	}
 	m.paths = air.NewPaths(ch, m.obstacles)
+	if len(cfg.Buildings) > 0 {
+		m.paths.SetBuildings(air.NewBuildings(&m.world, walls.NewTown(cfg.Buildings)))
+	}
 	return m
 }
 
@@ -154,7 +158,8 @@ func (m *model) locate() {
 	}
 	m.nextLocate = now + locatePeriod
 	for _, r := range m.radios {
-		m.world.Move(r.ID, r.position(m.stretched(now)), now, world.Velocity{})
+		at := r.position(m.stretched(now))
+		m.world.Move(r.ID, at, now, at.VelocityTo(r.position(m.stretched(now+locatePeriod)), locatePeriod))
 	}
 }
 
