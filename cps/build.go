@@ -7,6 +7,7 @@ import (
 
 	"cpsd/cps/internal/access"
 	"cpsd/cps/internal/admission"
+	"cpsd/cps/internal/airclock"
 	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/ego"
@@ -37,7 +38,8 @@ func NewNode(cfg Config) (*Node, error) {
 	}
 	n.SetMap(cfg.Map)
 	n.ego = ego.New(ego.Options{Coast: cfg.Coast, Unfiltered: unfiltered, Hold: hold})
-	n.admission = admission.New(&n.cal, admission.Options{
+	n.airClock = airclock.New(airclock.Options{Mode: cfg.mode(), NoAirtime: cfg.NoAirtime, Seed: cfg.Seed ^ uint64(table.IDOf(cfg.Address))})
+	n.admission = admission.New(&n.cal, n.airClock, admission.Options{
 		Address: cfg.Address, Mode: cfg.mode(), ClockTolerance: cfg.ClockTolerance, NoAirtime: cfg.NoAirtime,
 		Header: wire.Header{Slot: cfg.Slot, Frequency: cfg.Frequency, Width: cfg.Width, ControlRadio: cfg.ControlRadio, Nonce: rng.Uint32()},
 	})

@@ -10,14 +10,14 @@ import (
 // Holds says whether the node may send data in the slot that it was last advanced to.
 // It need not be called when there is nothing to send. With a Config.Access, use Grant.
 func (n *Node) Holds() bool {
-	_, ok := n.election.Holds(n.slot, n.ego)
+	_, ok := n.Grant()
 	return ok
 }
 
 // Grant is like Holds, and says in which part of the slot.
 func (n *Node) Grant() (Grant, bool) {
 	part, ok := n.election.Holds(n.slot, n.ego)
-	if !ok {
+	if !ok || n.airClock.Settling(n.now()) {
 		return Grant{}, false
 	}
 	var g Grant

@@ -34,6 +34,10 @@ type Reception struct {
 	From Address
 	// Signal is the frame's power, or zero if the radio does not report it.
 	Signal unit.DBm
+	// Stamp is its time by the card's own clock, or zero if the radio does not report it.
+	// Bytes is the length of its payload, which Received needs to make use of that.
+	Stamp time.Duration
+	Bytes int
 }
 
 // A Grant is a time in which a node may send data. It starts in the slot that

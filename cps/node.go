@@ -6,6 +6,7 @@
 //
 //	fixes   → ego ───────┐
 //	beacons → admission → table → ground → radius → access → election → beacon
+//	          ↳ airclock
 package cps
 
 import (
@@ -13,6 +14,7 @@ import (
 
 	"cpsd/cps/internal/access"
 	"cpsd/cps/internal/admission"
+	"cpsd/cps/internal/airclock"
 	"cpsd/cps/internal/beacon"
 	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/demand"
@@ -54,6 +56,7 @@ type Node struct {
 	cal       calendar.Calendar
 	election  election.Election
 	ego       *ego.Track
+	airClock  *airclock.Clock
 	admission *admission.Checker
 	table     *table.Table
 	ground    ground.Ground
@@ -112,7 +115,7 @@ func (n *Node) Advance(slot unit.Slot) (Beacon, bool) {
 // reason has passed, or its record has expired, it must discover its neighbours again.
 func (n *Node) reasonForSilence() Silence {
 	switch now := n.now(); {
-	case n.admission.Clock(now).Yield:
+	case n.admission.Yields(now):
 		return ClockDisagrees
 	case n.ego.Lost(n.clock()):
 		return NoPosition

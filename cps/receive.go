@@ -48,6 +48,7 @@ func (n *Node) hurry() {
 
 // Received counts a broadcast data frame from another vehicle.
 func (n *Node) Received(r Reception) {
+	n.airClock.TakeFrame(r.At, r.Stamp, r.Bytes)
 	v := n.table.Find(r.From)
 	if v == nil || v.Access == wire.Unstated || v.Access == wire.Always { // any other may have sent with no claim
 		n.election.TakeFrame(r.At)
@@ -59,7 +60,7 @@ func (n *Node) Received(r Reception) {
 
 // Hear takes a beacon, and does not keep the payload. Its error is a Rejection.
 func (n *Node) Hear(r Reception, payload []byte) error {
-	header, sections, reason := n.admission.Admit(admission.Arrival{At: r.At, From: r.From, Payload: payload, LastStamp: n.table.LastStamp(r.From)})
+	header, sections, reason := n.admission.Admit(admission.Arrival{At: r.At, From: r.From, Payload: payload, CardStamp: r.Stamp, LastStamp: n.table.LastStamp(r.From)})
 	if reason == reject.OwnAddress && n.admission.NoteOwnBeacon(n.now(), header.Nonce, len(n.table.All)) {
 		n.wake = 0
 	}

@@ -16,6 +16,7 @@ const (
 	Discovering      Silence = "discovering"       // listening for neighbours, after a start or a jump
 	ClockDisagrees   Silence = "clock_disagrees"   // the neighbours' clocks outvote ours
 	DuplicateAddress Silence = "duplicate_address" // another node has our address, and we are the one to yield
+	ClockSettling    Silence = "clock_settling"    // it is taking up its neighbours' slot time
 	NoSlot           Silence = "no_slot"           // no claim has come into force yet
 )
 
@@ -63,6 +64,7 @@ type Status struct {
 	// ClockOffset is how far ours is ahead of theirs.
 	ClockDissenters int
 	ClockOffset     time.Duration
+	SlotTime        SlotTime
 	// AddressShared says that another node was lately heard with our address.
 	AddressShared bool
 	// BeaconInterval is the present time between this node's beacons.

@@ -38,7 +38,7 @@ func (n *Node) dueBeacon() (Beacon, bool) {
 	}
 	header := n.admission.Header(now.Add(turn.Offset))
 	header.Lat, header.Lon = n.ego.Plane().Position(own.Pos)
-	return Beacon{Payload: n.admission.Seal(now, n.composer.Finish(header)), Offset: turn.Offset}, true
+	return Beacon{Payload: n.admission.Seal(now, header.At, n.composer.Finish(header)), Offset: turn.Offset}, true
 }
 
 // round does the work that comes before each beacon, and returns the node's new record.
@@ -84,7 +84,7 @@ func (n *Node) yieldingBeacon() (Beacon, bool) {
 	now := n.now()
 	var ahead time.Duration
 	if n.silence == ClockDisagrees {
-		ahead = n.admission.Clock(now).Offset
+		ahead = n.admission.Ahead(now)
 	}
 	offset, due := n.schedule.DueYielding(n.slot, ahead)
 	if !due {
@@ -93,5 +93,5 @@ func (n *Node) yieldingBeacon() (Beacon, bool) {
 	offset = min(offset, n.cal.LatestOffset(n.cfg.mode(), wire.HeaderBytes+n.admission.SealBytes(now))).Truncate(time.Microsecond)
 	header := n.admission.Header(now.Add(offset))
 	header.Yielding = true
-	return Beacon{Payload: n.admission.Seal(now, n.composer.HeaderOnly(header)), Offset: offset}, true
+	return Beacon{Payload: n.admission.Seal(now, header.At, n.composer.HeaderOnly(header)), Offset: offset}, true
 }

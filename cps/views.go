@@ -34,12 +34,15 @@ func (n *Node) Status() Status {
 		ClockDissenters: clock.Dissenters, ClockOffset: clock.Offset, AddressShared: n.admission.HasTwin(now),
 		BeaconInterval: n.schedule.Interval(), BeaconsHeard: n.heard, SlottedBeacons: n.slotted, Rejected: maps.Clone(n.rejected),
 	}
+	s.SlotTime = n.slotTime()
 	s.Walls, s.WrongMap = wallSources[n.ground.Source()], n.ground.WrongMap()
 	from, to := n.cal.Times(n.cal.PartAt(1, 0, self.Parts))
 	s.Sending, s.Load, s.Part = sendings[n.access.Access()], n.access.Load(), to-from
 	switch {
 	case n.Open():
 		s.Silence = NotSilent
+	case s.Silence == NotSilent && n.airClock.Settling(now), s.Silence == ClockDisagrees && !n.airClock.IsAnchor():
+		s.Silence = ClockSettling
 	case s.Silence == NotSilent && waiting:
 		s.Silence = NoSlot
 	}

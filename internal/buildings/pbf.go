@@ -155,7 +155,7 @@ func (b *pbfBlock) readElement(kind protowire.Number, data []byte) error {
 		return err
 	}
 	var id, lat, lon int64 // each is the sum of differences
-	switch kind {
+	switch int(kind) {
 	case oneNode, denseNodes:
 		for len(m[1]) > 0 {
 			id, lat, lon = id+m.signed(1), lat+m.signed(8), lon+m.signed(9)

@@ -42,6 +42,9 @@ func (s Settings) checkBounds() error {
 		within("fix-rate", s.FixRate, 0.5, 50),
 		within("fix-delay", s.FixDelay, 0, time.Second),
 		within("clock-error", s.ClockError, 0, time.Second),
+		within("clock-drift", s.ClockDrift, 0, 1000),
+		among("clock-source", s.ClockSource, SystemClock, AutoClock),
+		within("anchor-share", s.AnchorShare, 0, 1),
 	)
 }
 
@@ -105,6 +108,8 @@ func (s Settings) checkTogether() error {
 	switch {
 	case s.Duration > 0 && s.Duration <= s.Warmup:
 		return shortRun(s.Duration, s.Warmup)
+	case (s.AnchorShare > 0 || s.NoStamps) && s.ClockSource != AutoClock:
+		return errors.New("--anchor-share and --no-stamps need --clock-source auto")
 	case s.NoBuildings && s.Buildings != "":
 		return errors.New("give --buildings or --no-buildings, not both")
 	case s.TrueMap && s.Map != "":

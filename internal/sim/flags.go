@@ -55,7 +55,7 @@ type suffix struct {
 // suffixes are those of a setting, by the end of its name in JSON. The first is the usual one.
 var suffixes = map[string][]suffix{
 	"m": {{"m", 0}, {"km", 3}}, "dbm": {{"dBm", 0}}, "db": {{"dB", 0}}, "hz": {{"Hz", 0}},
-	"bytes": {{"B", 0}, {"bytes", 0}}, "km": {{"/km", 0}},
+	"bytes": {{"B", 0}, {"bytes", 0}}, "km": {{"/km", 0}}, "ppm": {{"ppm", 0}},
 	"target": {{"%", -2}}, "share": {{"%", -2}}, "asymmetry": {{"%", -2}},
 }
 

@@ -53,6 +53,7 @@ func (r *run) join(v *world.Vehicle) {
 		Env: &r.env, Vehicle: v, Requirement: r.core(group).Requirement,
 		ClockAhead: randomTime(rng, 2*r.ClockError) - r.ClockError.Truncate(time.Microsecond),
 	}
+	r.setClock(host)
 	if r.shadows != nil {
 		r.shadows.Update(v)
 	}
@@ -76,6 +77,18 @@ func (r *run) join(v *world.Vehicle) {
 	}
 	if core, ok := station.(*mac.Core); ok {
 		r.inspector.Join(core)
+	}
+}
+
+// setClock gives a vehicle's clock its drift, or makes it an anchor's.
+func (r *run) setClock(h *mac.Host) {
+	rng := world.Rand(r.Seed, "clock", h.Vehicle.Serial)
+	h.ClockDrift, h.PoorClock = 1e-6*r.ClockDrift*(2*rng.Float64()-1), r.ClockSource == AutoClock
+	if rng.Float64() < r.AnchorShare {
+		h.ClockAhead, h.ClockDrift, h.PoorClock = 0, 0, false
+	}
+	if r.options.Clock != nil {
+		r.options.Clock(h)
 	}
 }
 

@@ -22,6 +22,8 @@ type Options struct {
 	Progress func(done, total time.Duration)
 	// Frame is called for each frame that starts on the data channel.
 	Frame func(Transmission)
+	// Clock may change the clock of each vehicle that enters the road.
+	Clock func(*mac.Host)
 	// Look is called with all vehicles at time 0, and then once in each LookEvery.
 	Look      func(now time.Duration, vehicles []Vehicle)
 	LookEvery time.Duration

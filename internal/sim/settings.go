@@ -63,6 +63,15 @@ const (
 	LongBackoff  Backoff = "long"  // that of best effort
 )
 
+// A ClockSource says where the nodes take slot time from.
+type ClockSource string
+
+// The sources.
+const (
+	SystemClock ClockSource = "system"
+	AutoClock   ClockSource = "auto"
+)
+
 // Settings are all that decides a run's result. Start from Defaults. The tags
 // make them a set of flags when they are embedded in a kong command.
 type Settings struct {
@@ -151,6 +160,10 @@ type Errors struct {
 	FixRate        float64       `json:"fix_rate_hz" default:"10" help:"Fixes a second from each receiver."`
 	FixDelay       time.Duration `json:"fix_delay_ns" placeholder:"TIME" help:"How old a fix is when it reaches the node."`
 	ClockError     time.Duration `json:"clock_error_ns" placeholder:"TIME" help:"Each clock is off by up to this much, either way."`
+	ClockDrift     float64       `json:"clock_drift_ppm,omitempty" placeholder:"PPM" help:"Each clock's rate is off by up to this much, either way."`
+	ClockSource    ClockSource   `json:"clock_source" default:"system" help:"Of slot time under cps: system, each node's own clock, or auto, agreement over the air."`
+	AnchorShare    float64       `json:"anchor_share,omitempty" placeholder:"SHARE" help:"Under auto, the share of vehicles whose clock is true, and known to be."`
+	NoStamps       bool          `json:"no_stamps,omitempty" help:"Under auto, the cards give no receive stamps."`
 }
 
 // Measuring says what the result holds. It changes nothing on the air.

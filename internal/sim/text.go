@@ -148,6 +148,13 @@ func writeCore(w *strings.Builder, c *probe.Core) {
 		return fmt.Sprintf("%.1f m", d.Mean)
 	}
 	fmt.Fprintf(w, "tracking error\t%s of itself, %s in range, %s of all known\n", metres(c.OwnErrorM), metres(c.NearErrorM), metres(c.NeighborErrorM))
+	if k := c.Clocks; k != nil && k.OffsetUS.Count > 0 {
+		agreed := "they never agreed to 50 µs"
+		if k.AgreedS != nil {
+			agreed = fmt.Sprintf("they agreed after %.1f s", *k.AgreedS)
+		}
+		fmt.Fprintf(w, "clocks\t%.0f µs apart at the 99th percentile; %s\n", k.OffsetUS.Percentile(99), agreed)
+	}
 	if c.Honesty.Reports == 0 {
 		w.WriteString("link reports\t- not measured: no node reported on a link\n")
 		return

@@ -46,6 +46,11 @@ func newRun(s Settings, o Options, l *layout) (*run, error) {
 		World: &r.world, Mode: s.mode(), Seed: s.Seed, Slot: s.Slot,
 		Largest: s.largest(), Period: periodOf(s.Rate), Streams: max(s.Load.Streams(), 1), BeyondRange: s.ScoresNews(),
 	}
+	if s.ClockSource == AutoClock {
+		if r.env.Stamps = mac.CardStamps; s.NoStamps {
+			r.env.Stamps = mac.HostTimes
+		}
+	}
 	if err := r.openOffers(); err != nil {
 		return nil, err
 	}
@@ -132,6 +137,9 @@ func (r *run) listen() {
 	}
 	if r.MAC == CPS {
 		r.inspector = probe.NewInspector(&r.world, &r.gnss, r.Warmup, r.Interval)
+		if r.ClockSource == AutoClock || r.ClockDrift > 0 {
+			r.inspector.WatchClocks(r.Warmup)
+		}
 		r.listeners = append(r.listeners, r.inspector)
 	}
 	if r.Correlation {

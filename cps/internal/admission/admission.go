@@ -6,6 +6,7 @@ package admission
 import (
 	"time"
 
+	"cpsd/cps/internal/airclock"
 	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/reject"
 	"cpsd/cps/internal/seal"
@@ -32,14 +33,15 @@ type Checker struct {
 	cal       *calendar.Calendar
 	keys      seal.Keys
 	vote      skew.Vote
+	clock     *airclock.Clock
 	twin      twin
 	strangers []stranger
 	scratch   wire.Record
 }
 
 // New returns a checker with no keys.
-func New(cal *calendar.Calendar, options Options) *Checker {
-	return &Checker{options: options, cal: cal, vote: skew.New(options.ClockTolerance)}
+func New(cal *calendar.Calendar, clock *airclock.Clock, options Options) *Checker {
+	return &Checker{options: options, cal: cal, clock: clock, vote: skew.New(options.ClockTolerance)}
 }
 
 // SetKeys sets the shared keys. After an error the old ones stay.
@@ -56,7 +58,27 @@ func (c *Checker) ClockStepped() { c.twin, c.strangers = twin{}, nil }
 
 // Clock returns the neighbours' verdict on our clock, and counts the votes
 // again if that is due.
-func (c *Checker) Clock(now unit.Instant) skew.Verdict { return c.vote.Verdict(now, c.options.Address) }
+func (c *Checker) Clock(now unit.Instant) skew.Verdict {
+	if !c.clock.IsAnchor() { // it moves to its neighbours, and needs no vote
+		c.vote = skew.New(c.options.ClockTolerance)
+		return skew.Verdict{}
+	}
+	return c.vote.Verdict(now, c.options.Address)
+}
+
+// Yields says whether the node must be silent for its clock.
+func (c *Checker) Yields(now unit.Instant) bool {
+	_, waiting := c.clock.Waiting(now)
+	return c.Clock(now).Yield || waiting
+}
+
+// Ahead returns how far its clock is then ahead of its neighbours'.
+func (c *Checker) Ahead(now unit.Instant) time.Duration {
+	if ahead, waiting := c.clock.Waiting(now); waiting {
+		return ahead
+	}
+	return c.Clock(now).Offset
+}
 
 // PeekClock is like Clock, but changes nothing.
 func (c *Checker) PeekClock(now unit.Instant) skew.Verdict {
@@ -70,6 +92,8 @@ type Arrival struct {
 	At      unit.Instant
 	From    [6]byte
 	Payload []byte
+	// CardStamp is its time by the card's clock, or zero.
+	CardStamp time.Duration
 	// LastStamp is the stamp of the last beacon taken from that sender.
 	LastStamp unit.Instant
 }
@@ -105,7 +129,7 @@ func (c *Checker) check(a Arrival) (wire.Header, []byte, reject.Reason) {
 	if h.Sealed {
 		body = body[:len(body)-seal.Overhead]
 	}
-	late := c.lateness(a, &h)
+	late, verdict := c.lateness(a, &h), c.compareClocks(a, &h, body)
 	// An old sealed beacon may be a recording. Unless it echoes one of our
 	// stamps, it does not even count against our clock. If it does, its sender's
 	// clock may have stepped back, so it need not be newer than the last.
@@ -118,10 +142,21 @@ func (c *Checker) check(a Arrival) (wire.Header, []byte, reject.Reason) {
 		return h, nil, reject.OwnAddress
 	case c.scheduleDiffers(&h):
 		return h, nil, reject.OtherSchedule
-	case !c.vote.Observe(a.At, a.From, late, h.Yielding) || old:
+	case verdict == airclock.Differs, verdict == airclock.Undecided && !c.vote.Observe(a.At, a.From, late, h.Yielding), old:
 		return h, nil, reject.OtherClock
 	}
 	return h, body, reject.None
+}
+
+// compareClocks passes a beacon to the node's clock, unless it is known to be a replay or of no use.
+func (c *Checker) compareClocks(a Arrival, h *wire.Header, body []byte) airclock.Verdict {
+	sections, err := wire.ParseSections(body)
+	if err != nil || a.From == c.options.Address || c.scheduleDiffers(h) || h.At <= a.LastStamp && c.keys.Enabled() {
+		return airclock.Undecided
+	}
+	return c.clock.Hear(&airclock.Beacon{
+		From: a.From, At: a.At, CardStamp: a.CardStamp, Bytes: len(a.Payload), Header: h, Clock: wire.ParseClock(sections.Clock), Guarded: c.keys.Enabled(),
+	})
 }
 
 // lateness is how long after the earliest possible time a beacon arrived. That

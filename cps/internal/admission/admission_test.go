@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"cpsd/cps/internal/airclock"
 	"cpsd/cps/internal/calendar"
 	"cpsd/cps/internal/reject"
 	"cpsd/cps/internal/wire"
@@ -19,7 +20,7 @@ var mode = ofdm.Mode{Width: 10, Rate: 6}
 func checker(t *testing.T, address byte, nonce uint32, slot time.Duration, key string) *Checker {
 	t.Helper()
 	cal := calendar.New(slot, false)
-	c := New(&cal, Options{
+	c := New(&cal, airclock.New(airclock.Options{}), Options{
 		Address: [6]byte{address}, Mode: mode, ClockTolerance: 500 * time.Microsecond,
 		Header: wire.Header{Slot: slot, Frequency: 5900, Width: 10, Nonce: nonce},
 	})
@@ -34,7 +35,7 @@ func checker(t *testing.T, address byte, nonce uint32, slot time.Duration, key s
 // arrival is a checker's beacon, as it arrives so much later than it could have.
 func arrival(from *Checker, late time.Duration) Arrival {
 	header := from.Header(start)
-	payload := from.Seal(start, header.Append(nil))
+	payload := from.Seal(start, header.At, header.Append(nil))
 	return Arrival{At: start.Add(mode.AIFS() + mode.Airtime(len(payload)) + late), From: from.options.Address, Payload: payload, LastStamp: math.MinInt64}
 }
 

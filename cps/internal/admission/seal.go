@@ -16,22 +16,25 @@ func (c *Checker) Header(at unit.Instant) wire.Header {
 	return h
 }
 
-// Seal ends our own beacon with its echoes and its tag, if there is a key.
-func (c *Checker) Seal(now unit.Instant, beacon []byte) []byte {
-	if !c.keys.Enabled() {
-		return beacon
+// Seal ends our own beacon, which has the given stamp: with its clock section if it
+// needs one, and with its echoes and its tag if there is a key.
+func (c *Checker) Seal(now, stamp unit.Instant, beacon []byte) []byte {
+	if beacon = c.clock.AppendSection(beacon, now); c.keys.Enabled() {
+		var echoes [maxEchoes * wire.EchoBytes]byte
+		beacon = c.keys.Seal(c.options.Address, wire.AppendSection(beacon, wire.KindEchoes, c.appendEchoes(now, echoes[:0])))
 	}
-	var echoes [maxEchoes * wire.EchoBytes]byte
-	return c.keys.Seal(c.options.Address, wire.AppendSection(beacon, wire.KindEchoes, c.appendEchoes(now, echoes[:0])))
+	c.clock.Sent(c.options.Address, stamp, len(beacon))
+	return beacon
 }
 
 // SealBytes is the most that Seal would add.
 func (c *Checker) SealBytes(now unit.Instant) int {
-	if !c.keys.Enabled() {
-		return 0
+	bytes := c.clock.SectionBytes(now)
+	if c.keys.Enabled() {
+		var echoes [maxEchoes * wire.EchoBytes]byte
+		bytes += wire.SectionBytes + len(c.appendEchoes(now, echoes[:0])) + seal.Overhead
 	}
-	var echoes [maxEchoes * wire.EchoBytes]byte
-	return wire.SectionBytes + len(c.appendEchoes(now, echoes[:0])) + seal.Overhead
+	return bytes
 }
 
 // appendEchoes repeats the stamps of the newest beacons that came from the future.

@@ -96,7 +96,7 @@ func (g *Ground) listPlaces(own motion.State, ownRange, radius float64, others [
 // firstCoupled returns the first step at which a vehicle is coupled with the node, or never.
 func (g *Ground) firstCoupled(theirs course, theirRange, radius float64) int {
 	first := never
-	for step := 0; step < min(theirs.steps, first); step++ {
+	for step := 0; step < theirs.steps && step < first; step++ {
 		for i := 0; i < len(g.places) && step < first; i++ {
 			p, limit := &g.places[i], radius
 			if p.inRadius >= first {

@@ -111,6 +111,7 @@ const (
 	KindEvidence Kind = 2
 	KindRequests Kind = 3
 	KindEchoes   Kind = 4
+	KindClock    Kind = 5
 )
 
 // AppendSection appends a section to b, unless it is empty.
@@ -123,7 +124,7 @@ func AppendSection(b []byte, kind Kind, content []byte) []byte {
 }
 
 // Sections are the contents of those sections of a beacon that this version knows.
-type Sections struct{ Records, Evidence, Requests, Echoes []byte }
+type Sections struct{ Records, Evidence, Requests, Echoes, Clock []byte }
 
 // ParseSections splits what follows the header. A kind of zero starts padding.
 func ParseSections(b []byte) (Sections, error) {
@@ -145,10 +146,12 @@ func ParseSections(b []byte) (Sections, error) {
 			s.Requests = content
 		case KindEchoes:
 			s.Echoes = content
+		case KindClock:
+			s.Clock = content
 		}
 		b = b[end:]
 	}
-	if len(s.Evidence)%EvidenceBytes != 0 || len(s.Requests)%RequestBytes != 0 || len(s.Echoes)%EchoBytes != 0 {
+	if len(s.Evidence)%EvidenceBytes != 0 || len(s.Requests)%RequestBytes != 0 || len(s.Echoes)%EchoBytes != 0 || !validClock(s.Clock) {
 		return s, ErrMalformed
 	}
 	return s, nil

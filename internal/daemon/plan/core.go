@@ -22,6 +22,9 @@ type Core struct {
 	// These are from the node's configuration. cardWait is the card's longest.
 	alwaysSlots, shortBackoff bool
 	cardWait                  time.Duration
+	// correction is what the node adds to the clock. poorClock says that it may.
+	correction time.Duration
+	poorClock  bool
 	// buildings is the map, which every node gets.
 	buildings *cps.Map
 	// before is the last status of the node before this one.
@@ -43,9 +46,17 @@ func (c *Core) Restart(cfg cps.Config, keys [][]byte) error {
 		c.before = c.Status()
 	}
 	c.Node, c.Address, c.fixEvery, c.fixedAt = node, cfg.Address, min(fixInterval, cfg.Coast/2), 0
+	c.correction = 0
+	node.SetClockGood(!c.poorClock)
 	c.alwaysSlots, c.shortBackoff = cfg.Access == cps.AccessSlots || cfg.Election == cps.ONAMA, cfg.ShortBackoff
 	c.cardWait = ofdm.Mode{Width: cfg.Width, Rate: cfg.Rate, Voice: cfg.ShortBackoff}.MaxAccess()
 	return nil
+}
+
+// SetClockGood says whether the system clock is good enough, for this node and those after it.
+func (c *Core) SetClockGood(good bool) {
+	c.poorClock = !good
+	c.Node.SetClockGood(good)
 }
 
 // SetMap gives the node a map, and the nodes after it too.

@@ -34,7 +34,7 @@ func (p *Planner) Offer(frame []byte, class Class, now time.Time) {
 		p.counts.Stale++
 		return
 	}
-	at := p.Clock.At(unit.InstantOf(now))
+	at := p.SlotClock().At(unit.InstantOf(now))
 	urgent, radio := class.Urgent && p.admitUrgent(now), p.DataRadio
 	if (urgent || p.Core.shortBackoff && !p.open) && p.VoiceRadio != nil {
 		radio = p.VoiceRadio

@@ -42,7 +42,8 @@ type Planner struct {
 	// those for slots if the core counts on the short backoff.
 	VoiceRadio Radio
 	Timing     tdma.Timing
-	Clock      tdma.Clock
+	// Clock gives the system's time, to which the core adds its own correction.
+	Clock tdma.Clock
 	// MTU is the longest payload that is queued, in bytes.
 	MTU int
 	// Guard is how much of a whole slot is left unfilled.
@@ -123,7 +124,8 @@ func (p *Planner) Plan(now time.Time) (stall time.Duration) {
 		stall, p.resumed = pause, now
 	}
 	p.planned = now
-	length, at := p.Timing.Slot, p.Clock.At(unit.InstantOf(now))
+	p.steer(now)
+	length, at := p.Timing.Slot, p.SlotClock().At(unit.InstantOf(now))
 	p.readProgress(at)
 
 	if first := at.Slot(length) + 1; p.next < first || p.next.Start(length).Sub(at) > MaxStepBack {
@@ -135,6 +137,21 @@ func (p *Planner) Plan(now time.Time) (stall time.Duration) {
 	p.setAccess()
 	p.Gate.Commit()
 	return stall
+}
+
+// SlotClock returns the clock of the core's time. Date by it all that the core is given.
+func (p *Planner) SlotClock() tdma.Clock {
+	clock := p.Clock
+	clock.Offset += clock.Real(p.Core.correction)
+	return clock
+}
+
+// steer takes the core's correction of the clock, and takes back what was planned before a jump.
+func (p *Planner) steer(now time.Time) {
+	was := p.Core.correction
+	if p.Core.correction = p.Core.Steer(p.SlotClock().At(unit.InstantOf(now))); (p.Core.correction - was).Abs() > maxSlew {
+		p.Gate.Revoke()
+	}
 }
 
 // readProgress passes on to the core what the gate has done since the last call.
@@ -162,7 +179,8 @@ func (p *Planner) planSlot(slot unit.Slot) {
 		}
 		return
 	}
-	w := tdma.Window{Start: p.Clock.System(slot.Start(length)), End: p.Clock.System((slot + 1).Start(length))}
+	clock := p.SlotClock()
+	w := tdma.Window{Start: clock.System(slot.Start(length)), End: clock.System((slot + 1).Start(length))}
 	if g, ok := p.Core.Grant(); ok {
 		p.Gate.SetTiming(p.Clock.Real(p.Core.cardWait), p.Clock.Real(cmp.Or(g.Guard, p.Guard)))
 		p.Gate.Grant(tdma.Window{Start: w.Start.Add(p.Clock.Real(g.Start)), End: w.Start.Add(p.Clock.Real(g.End))})

@@ -12,6 +12,9 @@ const (
 	// MaxStepBack is the longest step back of the clock that the planner waits
 	// out. It is over a second, so that a leap second costs no links.
 	MaxStepBack = 1500 * time.Millisecond
+	// maxSlew is the largest change of the core's correction under which planned slots
+	// stand. Tuned: a lower one loses more slots and beacons, and a higher one sends further outside a slot.
+	maxSlew = 300 * time.Microsecond
 	// stallTime is the shortest pause between calls of Plan that counts as a
 	// stall. Tuned: shorter drops frames on a busy machine, longer sends old ones.
 	stallTime = 500 * time.Millisecond

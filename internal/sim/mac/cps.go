@@ -20,11 +20,12 @@ func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 	return func(h *Host) (Station, error) {
 		cfg.Address, cfg.Seed, cfg.Requirement = Address(h.Vehicle), h.random("node").Uint64(), h.Requirement
 		cfg.Map = h.Map
-		c := &Core{Host: h, signals: signals()}
+		c := &Core{Host: h, signals: signals(), card: newCardClock(h)}
 		if err := c.core.Restart(cfg, nil); err != nil {
 			return nil, err
 		}
 		c.Node = c.core.Node
+		c.core.SetClockGood(!h.PoorClock)
 		timing := tdma.Timing{Slot: cfg.Slot, Width: cfg.Width, Rate: cfg.Rate}
 		// The simulator also takes a frame that leaves less than the usual guard.
 		guard := min(tdma.Guard, timing.Slot-timing.Access()-timing.Airtime(h.Largest))
@@ -33,7 +34,7 @@ func CPS(cfg cps.Config, gnss *GNSS) Scheme {
 		if cfg.ShortBackoff { // as in the daemon, whose card has no voice class without it
 			c.planner.VoiceRadio = voiceRadio{c.gate}
 		}
-		gnss.feed(h, c.Node.Locate)
+		gnss.feed(h, c.locate)
 
 		// Each daemon plans at its own moments, as they start at different times.
 		first := time.Duration(h.random("planner").Int64N(plan.Interval.Microseconds())) * time.Microsecond
@@ -59,6 +60,7 @@ type Core struct {
 	planner plan.Planner
 	gate    *gate
 	signals *signalTable
+	card    cardClock
 }
 
 func (c *Core) plan() (again bool) {
@@ -82,7 +84,8 @@ func (c *Core) Receive(f *air.Frame, a *air.Arrival) {
 	if !a.Decoded {
 		return
 	}
-	r := cps.Reception{At: c.clock(f.End), From: Address(f.Sender), Signal: c.signals.report(a.Signal)}
+	held, stamp := c.card.date(f)
+	r := cps.Reception{At: c.SlotTime(f.End + held), From: Address(f.Sender), Signal: c.signals.report(a.Signal), Stamp: stamp, Bytes: f.Bytes}
 	if f.Control {
 		_ = c.Node.Hear(r, f.Payload) // the node counts what it rejects
 	} else {
@@ -93,7 +96,17 @@ func (c *Core) Receive(f *air.Frame, a *air.Arrival) {
 // Planned returns the time of the run that the node has been advanced to.
 func (c *Core) Planned() time.Duration { return c.TimeOf(c.planner.Planned().Start(c.Slot)) }
 
-// TimeOf returns the time of the run at which the vehicle's clock reads an instant.
-func (h *Host) TimeOf(at unit.Instant) time.Duration { return at.Sub(h.clock(0)) }
+// SlotTime returns what the node's slot time is at a time of the run, near the present.
+func (c *Core) SlotTime(t time.Duration) unit.Instant { return c.planner.SlotClock().At(c.clock(t)) }
+
+// TimeOf is the inverse of SlotTime.
+func (c *Core) TimeOf(at unit.Instant) time.Duration {
+	return c.World.Now() + at.Sub(c.SlotTime(c.World.Now()))
+}
+
+func (c *Core) locate(fix cps.Fix) {
+	fix.At = c.planner.SlotClock().At(fix.At)
+	c.Node.Locate(fix)
+}
 
 func (h *Host) now() unit.Instant { return h.clock(h.World.Now()) }

@@ -32,6 +32,8 @@ type Env struct {
 	Period  time.Duration
 	// Streams is the most streams that a vehicle has.
 	Streams int
+	// Stamps says how cards date the frames that they receive.
+	Stamps Stamps
 	// BeyondRange is set on every data frame, if the scoring follows receivers that leave the range.
 	BeyondRange bool
 
@@ -45,8 +47,11 @@ type Host struct {
 	*Env
 	Vehicle     *world.Vehicle
 	Requirement cps.Requirement
-	// ClockAhead is its clock's error.
+	// ClockAhead is its clock's error at time zero, which grows by the ratio ClockDrift.
 	ClockAhead time.Duration
+	ClockDrift float64
+	// PoorClock says that its node knows the clock to be poor, and so agrees on slot time over the air.
+	PoorClock bool
 
 	// unsent are the frames that wait under a baseline, in the order in which they go.
 	unsent []load.Offer
@@ -76,5 +81,9 @@ const epoch unit.Instant = 1767225600 * unit.Instant(time.Second)
 // clock is what the vehicle's clock reads at a time. The trace's first step
 // is the start of a slot.
 func (h *Host) clock(t time.Duration) unit.Instant {
-	return epoch.Slot(h.Slot).Start(h.Slot).Add(t + h.ClockAhead)
+	return epoch.Slot(h.Slot).Start(h.Slot).Add(t + h.aheadAt(t))
+}
+
+func (h *Host) aheadAt(t time.Duration) time.Duration {
+	return h.ClockAhead + time.Duration(h.ClockDrift*float64(t)).Round(time.Microsecond)
 }

@@ -22,6 +22,18 @@ func (h *Host) everySlot(tick func(unit.Slot)) {
 	now := h.World.Now()
 	next := h.clock(now).Add(h.Slot - 1).Slot(h.Slot)
 	first := now + next.Start(h.Slot).Sub(h.clock(now))
+	if h.ClockDrift != 0 { // its slots start with nobody else's
+		var again func()
+		again = func() {
+			if now := h.World.Now(); !h.Vehicle.Gone {
+				tick(next)
+				next++
+				h.World.At(now+next.Start(h.Slot).Sub(h.clock(now)), again)
+			}
+		}
+		h.World.At(first, again)
+		return
+	}
 	env, phase := h.Env, first%h.Slot
 	t := env.tickers[phase]
 	if t == nil {

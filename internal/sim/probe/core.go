@@ -33,6 +33,8 @@ type Core struct {
 	WallsShare    float64 `json:"walls_share"`
 	WrongMapShare float64 `json:"wrong_map_share"`
 	Honesty       Honesty `json:"honesty"`
+	// Clocks is there if clocks drift, or agree over the air.
+	Clocks *Clocks `json:"clocks,omitempty"`
 	// Series follows the whole run, with its warm-up.
 	Series []Interval `json:"series"`
 }

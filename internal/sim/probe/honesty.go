@@ -34,6 +34,7 @@ func (in *Inspector) Ended(f *air.Frame, arrivals []air.Arrival) {
 		return
 	}
 	frame := sentFrame{end: f.End}
+	from.sending = true
 	for i := range arrivals {
 		if a := &arrivals[i]; a.Decoded {
 			frame.decoded |= in.bits.Get(a.Vehicle)

@@ -33,6 +33,7 @@ type Inspector struct {
 	reportCounts                            reportCounts
 	access, recentAccess                    accessCounts
 	series                                  []Interval
+	clocks                                  *clockCounts // nil unless they are watched
 }
 
 type node struct {
@@ -40,6 +41,9 @@ type node struct {
 	sent history
 	// open says that it sent at once at the last look.
 	open bool
+	// joined is when it entered the road, and sending says that it has sent data.
+	joined  time.Duration
+	sending bool
 }
 
 // NewInspector returns an inspector for a world that has yet to run.
@@ -53,7 +57,7 @@ func NewInspector(w *world.World, gnss *mac.GNSS, warmup, interval time.Duration
 
 // Join adds a node, and draws whether it is in the sample.
 func (in *Inspector) Join(c *mac.Core) {
-	s := &node{Core: c, open: c.Node.Open()}
+	s := &node{Core: c, open: c.Node.Open(), joined: in.world.Now()}
 	in.nodes.Set(c.Vehicle, s)
 	in.bits.Set(c.Vehicle, 0)
 	in.byAddress[mac.Address(c.Vehicle)] = s
@@ -98,7 +102,9 @@ func (in *Inspector) inspect() bool {
 		if status.Receivers > 0 {
 			in.saving.Add(1 - float64(status.Signalled)/float64(status.Receivers))
 		}
-		in.checkTracks(s, in.gnss.Point(status.Position), s.Node.Neighbors())
+		neighbors := s.Node.Neighbors()
+		in.checkTracks(s, in.gnss.Point(status.Position), neighbors)
+		in.checkBound(s, status.SlotTime.Bound, neighbors)
 		in.checkLinks(s)
 	}
 	return true
@@ -152,7 +158,7 @@ func (in *Inspector) Close() *Core {
 		SetCoverSaving: in.saving.Distribution(), OwnErrorM: in.ownError.Distribution(),
 		NearErrorM: in.nearError.Distribution(), NeighborErrorM: in.neighborError.Distribution(),
 		SilentShare: score.Ratio(in.silent, in.inspections), Honesty: in.reportCounts.honesty(), Series: in.series,
-		WallsShare: score.Ratio(in.walls, in.inspections), WrongMapShare: score.Ratio(in.wrongMap, in.inspections),
+		Clocks: in.clocks.close(), WallsShare: score.Ratio(in.walls, in.inspections), WrongMapShare: score.Ratio(in.wrongMap, in.inspections),
 		SlotsShare: in.access.slotsShare(), FollowingShare: score.Ratio(in.following, in.inspections), SwitchesPerMinute: in.access.switchesPerMinute(),
 	}
 }

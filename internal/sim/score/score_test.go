@@ -57,7 +57,7 @@ func TestFiguresOfARunWorkedOutByHand(t *testing.T) {
 	got := s.Close()
 	want := Figures{
 		PDR: 0.75, CountedPDR: 0.75, LinksOK: 0.5, Links: 2, WorstBin: 0.5, Seconds: 20, Last10M: 0.5, Unmeasured: []string{},
-		Missed: []MissedLink{{To: world.Point{X: -140}, Ratio: 0.5}},
+		Missed:      []MissedLink{{To: world.Point{X: -140}, Ratio: 0.5}},
 		DeliveredHz: 3.75, // 15 frames a second on four links
 		SentHz:      3.3333, SentHzP5: 0, GapP99MS: 200, FreshShare: 1, ControlShare: 0.2,
 		SteadyBins: []float64{0, 1, 0, 0, 0, 0.5}, SteadyFrames: []int{0, 200, 0, 0, 0, 200},
