@@ -18,6 +18,12 @@ func (m *Map) Add(corners []Position) {
 // Buildings returns how many it has.
 func (m *Map) Buildings() int { return m.buildings.Len() }
 
+// MarshalBinary returns the map as UnmarshalBinary reads it. It gives no error.
+func (m *Map) MarshalBinary() ([]byte, error) { return m.buildings.Append(nil), nil }
+
+// UnmarshalBinary replaces the map.
+func (m *Map) UnmarshalBinary(b []byte) error { return m.buildings.Parse(b) }
+
 // SetMap gives the node another map. With nil, it learns where the walls are.
 func (n *Node) SetMap(m *Map) {
 	if n.cfg.Map = m; m == nil {

@@ -36,6 +36,7 @@ type Gate struct {
 	// needsWake says that the thread's sleep may now be too long.
 	needsWake bool
 
+	writeLog writeLog
 	counters
 	sender
 	thread

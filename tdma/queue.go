@@ -27,6 +27,8 @@ type Frame struct {
 	// Urgent says that the frame goes at once, regardless of slots. It is in no
 	// stream, and nothing replaces it.
 	Urgent bool
+	// Label, unless it is zero, has TakeWritten report the frame.
+	Label uint64
 }
 
 // A cell holds a frame without a pointer, so that the gate's thread can copy it
@@ -35,6 +37,7 @@ type cell struct {
 	// at is when a data frame was queued, or when a beacon or a repeat is due.
 	at                unit.Instant
 	airtime           time.Duration
+	label             uint64
 	stream            uint32
 	socket, size      int
 	broadcast, urgent bool
@@ -43,7 +46,7 @@ type cell struct {
 
 func (c *cell) fill(f Frame, at unit.Instant) {
 	c.at, c.airtime, c.socket, c.broadcast, c.urgent = at, f.Airtime, f.Socket, f.Broadcast, f.Urgent
-	c.stream, c.size = f.Stream, copy(c.bytes[:], f.Bytes)
+	c.label, c.stream, c.size = f.Label, f.Stream, copy(c.bytes[:], f.Bytes)
 }
 
 // load copies no more of a cell than is in use.
@@ -51,7 +54,7 @@ func (c *cell) fill(f Frame, at unit.Instant) {
 //go:nosplit
 func (c *cell) load(from *cell) {
 	c.at, c.airtime, c.socket, c.broadcast, c.urgent = from.at, from.airtime, from.socket, from.broadcast, from.urgent
-	c.size = copy(c.bytes[:], from.bytes[:from.size])
+	c.label, c.size = from.label, copy(c.bytes[:], from.bytes[:from.size])
 }
 
 // Limits bound the queue, which drops the oldest frame of its longest stream.

@@ -187,6 +187,9 @@ func (g *Gate) countWrite(accepted bool, now unit.Instant) {
 	default:
 		g.refused.Add(1)
 	}
+	if accepted && !g.isBeacon {
+		g.logWrite()
+	}
 	if accepted && !g.isBeacon && g.current.broadcast {
 		g.broadcasts.Add(1)
 	}

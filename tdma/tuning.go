@@ -16,6 +16,9 @@ const (
 	// The core's 50 ms hold a hundred of the shortest slots, and few of those have a beacon.
 	maxGrants  = 256
 	maxBeacons = 32
+	// maxLogged is how many written frames wait for TakeWritten. Derived: a power of two
+	// above the shortest frames that fit 20 ms, twice over.
+	maxLogged = 512
 	// maxStreams is how many streams can take turns. Any more share the last one's
 	// turn, and replace nothing. Tuned: the thread looks at each before every frame.
 	maxStreams = 16

@@ -31,6 +31,8 @@ type grammar struct {
 	Links     linksCommand     `cmd:"" group:"daemon" help:"List the links into the node, and whether they meet their targets."`
 	Slots     slotsCommand     `cmd:"" group:"daemon" help:"Show who may send in each slot."`
 	Wait      waitCommand      `cmd:"" group:"daemon" help:"Wait until the node is sending."`
+	Load      loadCommand      `cmd:"" group:"daemon" help:"Send numbered test frames, and count the others'."`
+	Record    recordCommand    `cmd:"" group:"daemon" help:"Record the drive in a file."`
 	Top       topCommand       `cmd:"" group:"daemon" help:"Watch the state, the slots, the neighbours and the links."`
 
 	Doctor        doctorCommand        `cmd:"" group:"alone" help:"Check all that the node needs, and say how to mend it."`

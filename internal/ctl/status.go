@@ -57,7 +57,12 @@ func (p *page) settings(s *control.Status) {
 	}
 	p.item("Device", "%s, MTU %d", s.TAP.Name, s.TAP.MTU)
 	p.item("Position", "%s", position(&s.Position))
-	p.item("Clock", "%s", clock(&s.Clock))
+	if slotTime := format.SlotTime(&s.Clock); slotTime != "" {
+		p.item("Slot time", "%s", slotTime)
+		p.item("Clock", "not used: %s", s.Clock.Doubt)
+	} else {
+		p.item("Clock", "%s", clock(&s.Clock))
+	}
 	if schedule.Stretch > 1 {
 		p.item("Test bed", "time runs %d times slower", schedule.Stretch)
 	}

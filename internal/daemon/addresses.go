@@ -47,8 +47,8 @@ func (d *daemon) changeAddress(change address.Change, now time.Time) {
 		d.gate.Flush()
 	}
 	d.gate.RevokeBeacons()
-	d.core.Address = d.addresses.Own()
-	d.core.SetAddress(d.core.Address)
+	d.recordWritten() // under the old address
+	d.core.SetAddress(d.addresses.Own())
 	if slices.ContainsFunc(d.radios, func(r *radio) bool { return r.State().Wrapped != "" }) {
 		d.standing.Note(now, "address_traceable", "the address has changed, but 802.11 sequence numbers run on from the old one, as frames cannot be injected",
 			"use a card and kernel that can inject frames: see `cpsctl doctor`")

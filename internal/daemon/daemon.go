@@ -75,6 +75,7 @@ type daemon struct {
 	fixes        receive.Fixes
 	standing     standing.Standing
 	waits        report.Recent
+	recorder     recorder
 }
 
 // load makes a daemon from its configuration, and touches nothing else.
@@ -136,6 +137,7 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 	defer allowSleep()
 	d.deepSleep = deepSleep
 	d.openGate()
+	d.openJournal()
 	defer d.locked(d.gate.Close) // before the radios' sockets close
 	if err := d.maintain(); err != nil {
 		return err
@@ -152,12 +154,19 @@ func (d *daemon) run(ctx context.Context, h host, reloads <-chan os.Signal) (err
 
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
+	var loops sync.WaitGroup
+	if d.cfg.Record.Directory != "" {
+		loop, err := d.recordToDisk(ctx)
+		if err != nil {
+			return err
+		}
+		loops.Go(loop)
+	}
 	readers.Go(func() { server.Serve(d) })
 	readers.Go(func() { fail(d.readTAP()) })
 	for _, r := range d.radios {
 		readers.Go(func() { fail(d.readAir(r)) })
 	}
-	var loops sync.WaitGroup
 	every := func(interval time.Duration, do func() error) { loops.Go(func() { fail(repeat(ctx, interval, do)) }) }
 	every(d.clock.Real(plan.Interval), func() error { d.locked(func() { d.plan(time.Now()) }); return nil })
 	every(maintainInterval, d.maintain)

@@ -53,11 +53,12 @@ func (d *daemon) applySettings(next config.Config, keys [][]byte) (changed, need
 	if cfg.Queue.Length > d.queueRoom {
 		needRestart = append(needRestart, "queue.length")
 	}
+	step := cfg.Clock.Offset - d.cfg.Clock.Offset
 	d.cfg, d.keys, d.core.Fixed = cfg, keys, cfg.Position.Fixed
 	d.level.Set(cfg.Log.Level)
 	d.limitQueue()
-	if step := cfg.Clock.Offset - d.clock.Offset; step != 0 {
-		d.clock.Offset, d.planner.Clock.Offset = cfg.Clock.Offset, cfg.Clock.Offset
+	if step != 0 {
+		d.setOffset(time.Now())
 		d.clockStepped(step, "clock.offset")
 	}
 	return changed, needRestart, nil

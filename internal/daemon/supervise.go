@@ -32,7 +32,9 @@ func (d *daemon) supervise(ctx context.Context, reloads <-chan os.Signal) {
 		}
 		var rounds uint64
 		d.locked(func() { rounds = d.planner.Counts().Rounds })
-		reporter.Report(d.Status())
+		status := d.Status()
+		reporter.Report(status)
+		d.recordStanding(&status)
 		reporter.FeedWatchdog(time.Now(), rounds)
 	}
 }
@@ -114,6 +116,7 @@ func (d *daemon) restartCore(address cps.Address) error {
 func (d *daemon) clockStepped(step time.Duration, what string) {
 	now := time.Now()
 	d.gate.Revoke()
+	d.core.ClockStepped(step / d.clock.Real(1))
 	d.fixes.DateError = 0
 	d.standing.ClockStepped(now, step, what)
 	d.review(now)

@@ -21,10 +21,18 @@ func (d *daemon) plan(now time.Time) {
 		now = time.Now()
 	}
 	d.followDevice(now)
+	d.setOffset(now)
+	defer d.recordWritten()
 	if stall := d.planner.Plan(now); stall > 0 {
 		d.standing.Note(now, "stalled", fmt.Sprintf("cpsd did not run for %v, and sent nothing meanwhile", stall.Round(10*time.Millisecond)),
 			"unless it was stopped on purpose, look for what holds up this machine")
 	}
+}
+
+// setOffset adds clock.offset to the system clock, and a test bed's drift.
+func (d *daemon) setOffset(now time.Time) {
+	d.clock.Offset = d.cfg.Clock.Offset + time.Duration(1e-6*d.cfg.Testbed.Drift*float64(now.Sub(d.started)))
+	d.planner.Clock = d.clock
 }
 
 // readTAP queues the applications' frames until the device is closed.
@@ -79,7 +87,7 @@ func (d *daemon) readAir(r *radio) error {
 
 func (d *daemon) takeFrame(r *radio, f ocb.Frame) {
 	d.mu.Lock()
-	deliver := d.frames.Sort(d.core.Node, &d.addresses, d.clock, f, r != d.radios.data())
+	deliver := d.frames.Sort(&d.core, &d.addresses, d.planner.SlotClock(), f, r != d.radios.data())
 	d.mu.Unlock()
 	if deliver != nil {
 		d.frames.Deliver(d.tap, deliver)
@@ -89,7 +97,7 @@ func (d *daemon) takeFrame(r *radio, f ocb.Frame) {
 func (d *daemon) takeFix(fix gpsd.Fix) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if dated, ok := d.fixes.Take(fix, &d.cfg, d.clock); ok {
+	if dated, ok := d.fixes.Take(fix, &d.cfg, d.planner.SlotClock()); ok {
 		d.core.Locate(dated)
 	}
 }

@@ -1,7 +1,10 @@
 package ground
 
 import (
+	"encoding/binary"
+	"errors"
 	"math"
+	"slices"
 
 	"cpsd/cps/internal/motion"
 	"cpsd/cps/internal/plane"
@@ -35,7 +38,7 @@ func (m *Map) Add(corners int, corner func(int) (lat, lon unit.Degrees)) {
 			m.corners = m.corners[:first]
 			return
 		}
-		s := spot{int32(lat * spotsPerDegree), int32(lon * spotsPerDegree)}
+		s := spot{int32(math.Round(float64(lat) * spotsPerDegree)), int32(math.Round(float64(lon) * spotsPerDegree))}
 		m.corners, b.south, b.north = append(m.corners, s), min(b.south, s.lat), max(b.north, s.lat)
 	}
 	if corners > 0 {
@@ -46,6 +49,38 @@ func (m *Map) Add(corners int, corner func(int) (lat, lon unit.Degrees)) {
 
 // Len returns the number of buildings.
 func (m *Map) Len() int { return len(m.buildings) }
+
+// Append appends each building's number of corners, and then their latitudes and longitudes, all in 32 bits.
+func (m *Map) Append(b []byte) []byte {
+	b = slices.Grow(b, 4*len(m.buildings)+8*len(m.corners))
+	var first int32
+	for _, building := range m.buildings {
+		b = binary.BigEndian.AppendUint32(b, uint32(building.end-first))
+		for _, c := range m.corners[first:building.end] {
+			b = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, uint32(c.lat)), uint32(c.lon))
+		}
+		first = building.end
+	}
+	return b
+}
+
+// Parse is the inverse of Append.
+func (m *Map) Parse(b []byte) error {
+	for *m = (Map{}); len(b) > 0; {
+		if len(b) < 4 || 8*uint64(binary.BigEndian.Uint32(b)) > uint64(len(b)-4) {
+			return errors.New("the map is cut short")
+		}
+		corners := int(binary.BigEndian.Uint32(b))
+		m.Add(corners, func(i int) (lat, lon unit.Degrees) {
+			number := func(at int) unit.Degrees {
+				return unit.Degrees(int32(binary.BigEndian.Uint32(b[at:]))) / spotsPerDegree
+			}
+			return number(4 + 8*i), number(8 + 8*i)
+		})
+		b = b[4+8*corners:]
+	}
+	return nil
+}
 
 // around passes on each building that may be within a distance of a position, east
 // and north alike. The outline is valid only in the call. It returns how many it found.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"cpsd/internal/cli/format"
 	"cpsd/internal/cli/version"
 	"cpsd/internal/daemon/clockcheck"
 	"cpsd/internal/daemon/config"
@@ -18,6 +19,9 @@ func (c *checker) clock(ctx context.Context) Finding {
 	if c.cfg.Clock.Trust {
 		return Finding{OK, check, "it is not checked, since clock.trust is set", ""}
 	}
+	if c.daemon != nil && c.daemon.Clock.Doubt != "" {
+		return Finding{OK, check, "slot time is " + format.SlotTime(&c.daemon.Clock) + ". The system clock is not used: " + c.daemon.Clock.Doubt, ""}
+	}
 	var watch clockcheck.Watch
 	for start := time.Now(); ; time.Sleep(clockPoll) {
 		kernel, err := tdma.ReadKernelClock()
@@ -28,6 +32,8 @@ func (c *checker) clock(ctx context.Context) Finding {
 		switch v := c.withDaemons(watch.Judge(c.cfg.Clock.MaxError)); {
 		case v.Grade == clockcheck.Good:
 			return Finding{OK, check, v.Detail, ""}
+		case c.cfg.Clock.Source == config.ClockAuto:
+			return Finding{OK, check, "slot time will be agreed over the air, since " + v.Detail, ""}
 		case v.Grade != clockcheck.Unverified:
 			return c.scheduleFault(check, v.Detail, v.Cure)
 		case time.Since(start) > clockTimeout || ctx.Err() != nil:

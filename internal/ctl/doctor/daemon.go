@@ -68,7 +68,7 @@ func (c *checker) daemonFindings(statusErr error, others []Finding) []Finding {
 		})
 		if i == 0 && s.State != control.Sending {
 			f.Detail = format.State(s) + ": " + f.Detail
-			if problem.Reason != string(cps.Discovering) && problem.Reason != string(cps.NoSlot) {
+			if problem.Reason != string(cps.Discovering) && problem.Reason != string(cps.NoSlot) && problem.Reason != string(cps.ClockSettling) {
 				f.Status = Fail
 			}
 		} else if repeated || problem.Reason == format.StrangersReason {

@@ -44,6 +44,8 @@ func (r *Rules) Of(frame []byte, marked bool) plan.Class {
 			c.Stream = extend(extend(extend(c.Stream, p.destination), p.protocol), p.port)
 			c.Urgent = (marked || slices.Contains(r.UrgentDSCP, p.dscp)) && !p.housekeeping
 		}
+	case ether.TestType:
+		_, _, c.State = ether.ParseTest(frame)
 	case geoNetworking:
 		if port := btpPort(payload); port != nil {
 			number := int(port[0])<<8 | int(port[1])

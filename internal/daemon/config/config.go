@@ -42,6 +42,15 @@ const (
 	FallbackCSMA   Fallback = "csma"
 )
 
+// A ClockSource says where slot time comes from.
+type ClockSource string
+
+// The sources of slot time.
+const (
+	ClockAuto   ClockSource = "auto" // the system clock while that is good, and otherwise agreement over the air
+	ClockSystem ClockSource = "system"
+)
+
 // A SendPath is the way in which frames are written to the card.
 type SendPath string
 
@@ -109,12 +118,19 @@ type Config struct {
 		DeadReckoning, Simulated bool
 	}
 	Clock struct {
-		Trust bool
+		Source ClockSource
+		Trust  bool
 		// Offset is added to the system clock.
 		Offset time.Duration
 		// MaxError bounds the kernel's error estimate, and Tolerance the
 		// disagreement with neighbours.
 		MaxError, Tolerance time.Duration
+	}
+	Record struct {
+		// Directory is empty where nothing is recorded. MaxSize is in megabytes.
+		Directory string
+		MaxSize   int
+		Payloads  bool
 	}
 	Control struct{ Socket, Group string }
 	Metrics struct{ Listen string }
@@ -130,6 +146,8 @@ type Config struct {
 		Stretch int
 		// Airtime says that a medium gives the frames of hwsim radios their airtime.
 		Airtime bool
+		// Drift is by how many millionths the node's clock runs fast.
+		Drift float64
 	}
 }
 
@@ -148,6 +166,7 @@ func Default() Config {
 	c.Position.GPSD, c.Position.Coast = "127.0.0.1:2947", core.Coast
 	c.Position.MaxError = 75 // half the default range
 	c.Clock.MaxError, c.Clock.Tolerance = 100*time.Microsecond, core.ClockTolerance
+	c.Clock.Source, c.Record.MaxSize = ClockAuto, 2000
 	c.Control.Socket = "/run/cpsd/control.sock"
 	c.Log.Level, c.Log.Format = slog.LevelInfo, LogText
 	c.Testbed.Stretch = 1

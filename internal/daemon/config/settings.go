@@ -57,6 +57,7 @@ func (c *Config) settings() []setting {
 		{"position.dead_reckoning", onReload, boolean(&c.Position.DeadReckoning)},
 		{"position.simulated", onReload, boolean(&c.Position.Simulated)},
 
+		{"clock.source", onReload, choice(&c.Clock.Source, ClockAuto, ClockSystem)},
 		{"clock.max_error", onReload, duration(&c.Clock.MaxError, microsecond, time.Second)},
 		{"clock.trust", onReload, boolean(&c.Clock.Trust)},
 		{"clock.offset", onReload, duration(&c.Clock.Offset, -24*time.Hour, 24*time.Hour)},
@@ -75,6 +76,10 @@ func (c *Config) settings() []setting {
 
 		{"security.key_file", onReload, text(&c.Security.KeyFile, anyText)},
 
+		{"record.directory", onRestart, text(&c.Record.Directory, anyText)},
+		{"record.max_size", onRestart, integer(&c.Record.MaxSize, 10, 1_000_000, "MB")},
+		{"record.payloads", onRestart, boolean(&c.Record.Payloads)},
+
 		{"control.socket", onRestart, text(&c.Control.Socket, socketPath)},
 		{"control.group", onRestart, text(&c.Control.Group, anyText)},
 
@@ -85,6 +90,7 @@ func (c *Config) settings() []setting {
 
 		{"testbed.stretch", onRestart, integer(&c.Testbed.Stretch, 1, 100, "")},
 		{"testbed.airtime", onRestart, boolean(&c.Testbed.Airtime)},
+		{"testbed.drift", onRestart, number(&c.Testbed.Drift, -1000, 1000, "ppm")},
 	}
 }
 

@@ -49,7 +49,7 @@ func ask[T any](ctx context.Context, socket string, query Query) (report T, err 
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.SetDeadline(time.Now()) })()
-	if err := json.NewEncoder(conn).Encode(request{Version, query}); err != nil {
+	if err := json.NewEncoder(conn).Encode(request{Version: Version, Query: query}); err != nil {
 		return report, explain(socket, err)
 	}
 	if report, err = readResponse[T](conn); err != nil {

@@ -40,6 +40,8 @@ const (
 type request struct {
 	Version int   `json:"version"`
 	Query   Query `json:"query"`
+	// Payloads goes with QueryRecord.
+	Payloads bool `json:"payloads,omitempty"`
 }
 
 type response[T any] struct {
@@ -83,5 +85,5 @@ func answer(source Source, r request) (any, error) {
 	case QuerySlots:
 		return source.Slots(), nil
 	}
-	return nil, fmt.Errorf("there is no query %.40q: ask for status, neighbors, links or slots", r.Query)
+	return nil, fmt.Errorf("there is no query %.40q: ask for status, neighbors, links, slots or record", r.Query)
 }

@@ -88,6 +88,9 @@ func serveConn(conn io.ReadWriter, source Source, answered func()) {
 		if len(bytes.TrimSpace(lines.Bytes())) == 0 {
 			continue
 		}
+		if serveRecording(conn, source, lines.Bytes(), answered) {
+			return
+		}
 		if _, err := conn.Write(reply(source, lines.Bytes())); err != nil {
 			return
 		}

@@ -99,6 +99,15 @@ type Clock struct {
 	Steps uint64 `json:"steps"`
 	// RealTime says that the slot loop has real-time priority.
 	RealTime bool `json:"real_time"`
+	// The rest is cps.SlotTime. An older daemon gives no Source. Bound is nil while no neighbour's clock is measured.
+	Source     cps.TimeSource `json:"source,omitempty"`
+	Hops       int            `json:"hops,omitempty"`
+	Bound      *Seconds       `json:"bound_s,omitempty"`
+	Correction Seconds        `json:"correction_s"`
+	Rate       float64        `json:"rate_ppm"`
+	CardStamps bool           `json:"card_stamps"`
+	// Doubt says why the system clock is not used, if it is not.
+	Doubt string `json:"doubt,omitempty"`
 }
 
 // Schedule is the node's requirement, slots and region; cps.Status explains the fields.
@@ -170,6 +179,11 @@ func (s *Status) SetCore(core cps.Status, links []cps.Link, strangers []cps.Stra
 		s.Position.Lat, s.Position.Lon, s.Position.FixAge = &core.Position.Lat, &core.Position.Lon, new(SecondsOf(core.FixAge))
 	}
 	s.Clock.Offset, s.Clock.Dissenters = SecondsOf(core.ClockOffset), core.ClockDissenters
+	t := core.SlotTime
+	s.Clock.Source, s.Clock.Hops, s.Clock.Correction, s.Clock.Rate, s.Clock.CardStamps = t.Source, t.Hops, SecondsOf(t.Offset), 1e6*t.Rate, t.CardStamps
+	if t.Bound > 0 {
+		s.Clock.Bound = new(SecondsOf(t.Bound))
+	}
 	s.Schedule.Known, s.Schedule.Conflicts = core.Known, core.Conflicts
 	s.Schedule.SlotsHeld, s.Schedule.SlotsWanted = core.SlotsHeld, core.SlotsWanted
 	s.Schedule.Radius, s.Schedule.Reach, s.Schedule.Walls = core.Radius, core.Reach, core.Walls

@@ -6,6 +6,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/phy/ofdm"
+	"cpsd/internal/record"
 	"cpsd/unit"
 )
 
@@ -16,6 +17,11 @@ type Core struct {
 	// Fixed is the position of a node without a GPS receiver, or nil.
 	Fixed *cps.Position
 
+	// Journal may be nil.
+	Journal *record.Journal
+
+	// frame is scratch memory for the journal.
+	frame []byte
 	// The node is given Fixed every fixEvery, and last was at fixedAt.
 	fixEvery time.Duration
 	fixedAt  unit.Instant
@@ -46,23 +52,14 @@ func (c *Core) Restart(cfg cps.Config, keys [][]byte) error {
 		c.before = c.Status()
 	}
 	c.Node, c.Address, c.fixEvery, c.fixedAt = node, cfg.Address, min(fixInterval, cfg.Coast/2), 0
-	c.correction = 0
-	node.SetClockGood(!c.poorClock)
+	c.Journal.Start(record.Start{Config: cfg, Keyed: len(keys) > 0})
+	c.Journal.Map(cfg.Map)
+	good := !c.poorClock
+	c.correction, c.poorClock = 0, false
+	c.SetClockGood(good)
 	c.alwaysSlots, c.shortBackoff = cfg.Access == cps.AccessSlots || cfg.Election == cps.ONAMA, cfg.ShortBackoff
 	c.cardWait = ofdm.Mode{Width: cfg.Width, Rate: cfg.Rate, Voice: cfg.ShortBackoff}.MaxAccess()
 	return nil
-}
-
-// SetClockGood says whether the system clock is good enough, for this node and those after it.
-func (c *Core) SetClockGood(good bool) {
-	c.poorClock = !good
-	c.Node.SetClockGood(good)
-}
-
-// SetMap gives the node a map, and the nodes after it too.
-func (c *Core) SetMap(m *cps.Map) {
-	c.buildings = m
-	c.Node.SetMap(m)
 }
 
 // Status returns the node's status, with counts since the first node's start.

@@ -5,7 +5,9 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"cpsd/cps"
 	"cpsd/internal/daemon/ether"
+	"cpsd/internal/record"
 	"cpsd/tdma"
 	"cpsd/unit"
 )
@@ -35,6 +37,7 @@ func (p *Planner) Offer(frame []byte, class Class, now time.Time) {
 		return
 	}
 	at := p.SlotClock().At(unit.InstantOf(now))
+	p.Core.Journal.Frame(record.KindOffer, record.Frame{Reception: cps.Reception{At: at}, Ethernet: frame})
 	urgent, radio := class.Urgent && p.admitUrgent(now), p.DataRadio
 	if (urgent || p.Core.shortBackoff && !p.open) && p.VoiceRadio != nil {
 		radio = p.VoiceRadio

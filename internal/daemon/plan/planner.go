@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"cpsd/internal/daemon/ether"
+	"cpsd/internal/record"
 	"cpsd/tdma"
 	"cpsd/unit"
 )
@@ -88,6 +89,8 @@ type Orders struct {
 	Mute    bool // grant no slot, and send no beacon
 	Discard bool // drop data instead of queueing it
 	Open    bool // send data at once, as plain 802.11p
+	// PoorClock has the core agree on slot time with its neighbours.
+	PoorClock bool
 	// UrgentWaits has an urgent frame only go first, once, when other data could go.
 	UrgentWaits bool
 	// UrgentPasses exempts urgent frames from Mute and Discard.
@@ -107,6 +110,7 @@ func (p *Planner) Apply(o Orders) {
 		p.Gate.Flush()
 	}
 	p.orders = o
+	p.Core.SetClockGood(!o.PoorClock)
 	p.setAccess()
 }
 
@@ -201,7 +205,11 @@ func (p *Planner) planSlot(slot unit.Slot) {
 // encode returns a frame for the gate, whose bytes last until the next call.
 func (p *Planner) encode(r Radio, frame []byte) (tdma.Frame, error) {
 	wire, socket, err := r.Encode(p.wire[:0], frame)
-	return tdma.Frame{Socket: socket, Bytes: wire, Airtime: p.Clock.Real(p.Timing.Airtime(len(frame) - ether.HeaderBytes))}, err
+	f := tdma.Frame{Socket: socket, Bytes: wire, Airtime: p.Clock.Real(p.Timing.Airtime(len(frame) - ether.HeaderBytes))}
+	if p.Core.Journal.On() {
+		f.Label = uint64(record.SumOf(frame))
+	}
+	return f, err
 }
 
 // Stalled says that the process has just been held up, so that what it reads

@@ -9,6 +9,7 @@ import (
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/ether"
+	"cpsd/internal/record"
 	"cpsd/ocb"
 	"cpsd/tdma"
 	"cpsd/unit"
@@ -35,6 +36,9 @@ type Frames struct {
 	// Repeats were further copies of urgent frames that had come already.
 	Repeats atomic.Uint64
 
+	// Journal may be nil.
+	Journal *record.Journal
+
 	copies copies
 }
 
@@ -42,13 +46,17 @@ type Frames struct {
 // It may write over the frame.
 func (r *Frames) Sort(node Node, host Host, clock tdma.Clock, f ocb.Frame, onControlRadio bool) (deliver []byte) {
 	frame := f.Ethernet
-	reception := cps.Reception{At: clock.At(f.At), From: ether.Source(frame), Signal: f.Signal}
+	reception := cps.Reception{
+		At: clock.At(f.At), From: ether.Source(frame), Signal: f.Signal,
+		Stamp: f.Stamp / clock.Real(1), Bytes: len(frame) - ether.HeaderBytes,
+	}
 	switch {
 	case ether.IsBeacon(frame):
 		_ = node.Hear(reception, frame[ether.HeaderBytes:]) // the core counts what it rejects
 	case onControlRadio:
 		r.OnControlRadio.Add(1)
 	default:
+		r.Journal.Frame(record.KindHeard, record.Frame{Reception: reception, Counted: ether.IsGroup(frame), Ethernet: frame})
 		if ether.IsGroup(frame) {
 			node.Received(reception) // repeats too, since the sender counts them
 		}

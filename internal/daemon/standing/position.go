@@ -54,7 +54,7 @@ func (f *findings) checkDate(in *Facts) {
 		f.warn("gps_date", fmt.Sprintf("the receiver's time is %v from the system's, so fixes are dated by their arrival", off.Round(time.Second)),
 			"none is needed if this is a recording; else see `chronyc sources`")
 	default:
-		f.block(mute, "clock_wrong", fmt.Sprintf("the system clock is %v from the receiver's time", off.Round(time.Second)),
+		f.doubtClock(in, "clock_wrong", fmt.Sprintf("the system clock is %v from the receiver's time", off.Round(time.Second)),
 			"see `chronyc sources`; to play a recording, set clock.trust")
 	}
 }

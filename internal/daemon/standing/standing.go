@@ -59,6 +59,8 @@ const (
 type findings struct {
 	impact             impact
 	blocking, warnings []control.Problem
+	// doubt says why the system clock is not used, if the node does without it.
+	doubt string
 }
 
 func (f *findings) block(i impact, reason, detail, cure string) {
@@ -119,7 +121,7 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 	if in.scheduled() {
 		s.noteBadFixes(in)
 		f.checkPosition(in)
-		f.checkVote(&in.Core)
+		f.checkVote(in, &s.clock)
 		f.checkSchedule(&in.Core)
 		f.checkRealTime(in.RealTime)
 		f.checkSleep(in.DeepSleep)
@@ -147,9 +149,10 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 	}
 	s.found = f
 	return plan.Orders{
-		Mute:    f.muted() || !in.scheduled(),
-		Discard: s.state == control.Silent && f.impact&(unscheduled|mute|barred) != 0,
-		Open:    s.state == control.Fallback || !in.scheduled(),
+		PoorClock: f.doubt != "",
+		Mute:      f.muted() || !in.scheduled(),
+		Discard:   s.state == control.Silent && f.impact&(unscheduled|mute|barred) != 0,
+		Open:      s.state == control.Fallback || !in.scheduled(),
 		// Urgent frames keep to no slot anyway, so they need no position and no clock.
 		UrgentPasses: in.Config.Fallback == config.FallbackAuto && in.scheduled() && f.impact&barred == 0,
 	}
@@ -157,7 +160,7 @@ func (s *Standing) Review(in *Facts) plan.Orders {
 
 // Describe adds the standing to a status that has its time, links and strangers. It changes nothing else.
 func (s *Standing) Describe(status *control.Status) {
-	status.State, status.Clock.Steps = s.state, s.clock.steps
+	status.State, status.Clock.Steps, status.Clock.Doubt = s.state, s.clock.steps, s.found.doubt
 	if estimate, given := s.clock.kernel.Estimate(); given {
 		status.Clock.Error = new(control.SecondsOf(estimate))
 	}
@@ -179,9 +182,11 @@ func (f *findings) checkSchedule(core *cps.Status) {
 	case core.Silence == cps.DuplicateAddress:
 		f.block(barred, string(cps.DuplicateAddress), shared+", and we yield", cureShared)
 		return
-	case len(f.blocking) > 0: // the next two follow from any other silence
+	case len(f.blocking) > 0: // the rest follow from any other silence
 	case core.Silence == cps.Discovering:
 		f.block(discovering, string(core.Silence), "listening for neighbours before sending", "")
+	case core.Silence == cps.ClockSettling:
+		f.block(waiting, string(core.Silence), "taking up the neighbours' slot time", "")
 	case core.Silence == cps.NoSlot:
 		f.block(waiting, string(core.Silence), "no claim on a slot has come into force yet", "")
 	}

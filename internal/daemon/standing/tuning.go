@@ -22,6 +22,9 @@ const (
 	// stepGrace, in slot time, is how long after a step of the clock a rejected fix
 	// is blamed on the step: twice the longest step that the planner waits out.
 	stepGrace = 2 * plan.MaxStepBack
+	// outvotedTime is how long a node does without a system clock that its neighbours have outvoted.
+	// Tuned: each new try costs a few seconds of slots, and a longer time keeps a mended clock unused.
+	outvotedTime = 10 * time.Minute
 	// lossInterval is the least time over which losses are counted. The warnings give them by the second.
 	lossInterval = time.Second
 	// maxMissedBeacons in a row raise a warning. Tuned: fewer warn of chance

@@ -45,6 +45,9 @@ func (a *Agenda) Every(first, period time.Duration, do func() bool) {
 	a.At(first, again)
 }
 
+// Next returns the time of the first event. There must be one.
+func (a *Agenda) Next() time.Duration { return a.events[0].at }
+
 // RunUntil runs the events that are due before t, and sets the time to t.
 func (a *Agenda) RunUntil(t time.Duration) {
 	for len(a.events) > 0 && a.events[0].at < t {
