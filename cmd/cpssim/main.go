@@ -1,5 +1,5 @@
 // Command cpssim runs the cps core, and the MACs that it is compared with, on
-// simulated traffic.
+// simulated traffic. It also reads the recordings of real drives.
 package main
 
 import (
@@ -23,6 +23,8 @@ type commands struct {
 	Run     runCommand     `cmd:"" help:"Simulate one MAC, and print its figures."`
 	Compare compareCommand `cmd:"" help:"Simulate several MACs, print a table, and write an HTML report."`
 	Sweep   sweepCommand   `cmd:"" help:"Simulate a grid of settings and seeds, and print means with confidence intervals."`
+	Report  reportCommand  `cmd:"" help:"Merge the recordings of a drive into an HTML report."`
+	Replay  replayCommand  `cmd:"" help:"Run a recording through the core, and check that it decides the same."`
 }
 
 func main() {

@@ -20,8 +20,9 @@ type Axis struct {
 // A scale maps values to pixels.
 type scale struct {
 	Axis
-	ticks    []float64
-	from, to float64 // the pixels of the first and last tick
+	ticks []float64
+	// The values low and high are at the pixels from and to.
+	low, high, from, to float64
 }
 
 func (a Axis) fit(values []float64, from, to float64) scale {
@@ -37,7 +38,8 @@ func (a Axis) fit(values []float64, from, to float64) scale {
 	if a.Log {
 		ticks = logTicks
 	}
-	return scale{a, ticks(slices.Min(values), slices.Max(values)), from, to}
+	marks := ticks(slices.Min(values), slices.Max(values))
+	return scale{a, marks, marks[0], marks[len(marks)-1], from, to}
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
@@ -72,7 +74,7 @@ func logTicks(low, high float64) []float64 {
 }
 
 func (s scale) at(v float64) float64 {
-	low, high := s.ticks[0], s.ticks[len(s.ticks)-1]
+	low, high := s.low, s.high
 	v = min(max(v, low), high)
 	if s.Log {
 		low, high, v = math.Log(low), math.Log(high), math.Log(v)

@@ -34,7 +34,7 @@ func TestTextStaysTextAndGapsStayOut(t *testing.T) {
 	const name = `</text><script>&"`
 	nan, key := math.NaN(), Key{name, Blue}
 	svg := SVG(2,
-		Lines{Title: name, X: Axis{Label: name}, Y: Axis{Label: name + "\x00"}, Series: []Series{{key, []Point{{1, nan}, {2, 3}}}}},
+		Lines{Title: name, X: Axis{Label: name}, Y: Axis{Label: name + "\x00"}, Series: []Series{{key, []Point{{1, nan}, {2, 3}}, []Interval{{2, 1, 4}}}}},
 		Boxes{X: Axis{Log: true}, Rows: []Box{{key, nan, nan, nan, nan, nan}, {}}},
 		Bars{Series: []Key{key}, Groups: []Group{{name, []float64{math.Inf(1)}}}},
 		Lines{},

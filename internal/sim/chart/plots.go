@@ -17,7 +17,12 @@ type Lines struct {
 type Series struct {
 	Key
 	Points []Point
+	// Band, if any, is shaded around the line.
+	Band []Interval
 }
+
+// An Interval is the range of Y at one X.
+type Interval struct{ X, Low, High float64 }
 
 // A Point is one pair of values on a line.
 type Point struct{ X, Y float64 }
@@ -30,6 +35,9 @@ func (l Lines) draw(c *canvas) {
 		for _, p := range s.Points {
 			xs, ys = append(xs, p.X), append(ys, p.Y)
 		}
+		for _, i := range s.Band {
+			ys = append(ys, i.Low, i.High)
+		}
 	}
 	a := c.heading(l.Title, keys)
 	x, y := l.X.fit(xs, a.left, a.right), l.Y.fit(ys, a.bottom, a.top)
@@ -37,7 +45,13 @@ func (l Lines) draw(c *canvas) {
 	c.vertical(y, a)
 	// The first series is the one of most interest, so it goes on top.
 	for _, s := range slices.Backward(l.Series) {
-		var points []string
+		var points, outline []string
+		for _, i := range s.Band {
+			outline = append(slices.Insert(outline, 0, fmt.Sprintf("%.1f,%.1f", x.at(i.X), y.at(i.Low))), fmt.Sprintf("%.1f,%.1f", x.at(i.X), y.at(i.High)))
+		}
+		if outline != nil {
+			c.add(`<polygon points="%s" fill="%s" stroke="%[2]s" stroke-width="2" opacity="0.2"/>`, strings.Join(outline, " "), s.Colour)
+		}
 		for _, p := range s.Points {
 			if !finite(p.X) || !finite(p.Y) {
 				continue

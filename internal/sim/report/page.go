@@ -18,8 +18,10 @@ import (
 //go:embed page.html
 var pageTemplate string
 
+// Style is that of every page.
+//
 //go:embed page.css
-var style template.CSS
+var Style template.CSS
 
 //go:embed map.js
 var script template.JS
@@ -38,7 +40,7 @@ type page struct {
 	Warnings                     []string
 	Columns                      []Column
 	Rows                         []pageRow
-	Plots                        []pagePlot
+	Plots                        []PagePlot
 	Films                        []film
 	// Buildings are the corners of those near the traffic, in whole metres.
 	Buildings [][][2]int
@@ -51,7 +53,8 @@ type pageRow struct {
 	Cells         []string
 }
 
-type pagePlot struct {
+// A PagePlot is a plot as a page shows it, with a link that saves it.
+type PagePlot struct {
 	Name, Caption string
 	SVG           template.HTML
 	Link          template.URL
@@ -68,7 +71,17 @@ type film struct {
 	Missed [][4]float64 `json:"missed"`
 }
 
-func dataURL(mediaType, content string) template.URL {
+// OnPage prepares plots for a page.
+func OnPage(plots []Plot) (shown []PagePlot) {
+	for _, plot := range plots {
+		svg := template.HTML(plot.SVG) //nolint:gosec // chart escapes all text
+		shown = append(shown, PagePlot{plot.Name, plot.Caption, svg, DataURL("image/svg+xml", plot.SVG)})
+	}
+	return shown
+}
+
+// DataURL returns a link that holds its own content.
+func DataURL(mediaType, content string) template.URL {
 	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString([]byte(content))) //nolint:gosec // base64 holds no markup
 }
 
@@ -90,8 +103,8 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 	p := page{
 		Title: s.String(), Version: version.String(), SettingsJSON: string(settings), Settings: s,
 		Vehicles: c[0].Vehicles, Seconds: c[0].Seconds, TargetPercent: 100 * s.Target,
-		Style: style, Script: script, CSV: dataURL("text/csv", csv.String()),
-		Columns: c.columns(), Warnings: c.Warnings(), Buildings: c[0].buildings(),
+		Style: Style, Script: script, CSV: DataURL("text/csv", csv.String()),
+		Plots: OnPage(c.Plots()), Columns: c.columns(), Warnings: c.Warnings(), Buildings: c[0].buildings(),
 	}
 	if s.Trace+s.SUMO != "" {
 		p.Title = filepath.Base(p.Title)
@@ -102,10 +115,6 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		holds := c[i].LinksOK >= promisedLinks && c[i].WorstBin >= s.Target && (c[i].Last10M >= s.Target || !c[i].Measured(Last10M.Key))
 		p.Rows = append(p.Rows, pageRow{key, judged, holds, row[1:]})
 		p.Films = append(p.Films, film{key.Name, key.Colour, milliseconds(s.Slot), s.Range, append([]Clip{}, c[i].Clips...), c[i].missed()})
-	}
-	for _, plot := range c.Plots() {
-		svg := template.HTML(plot.SVG) //nolint:gosec // chart escapes all text
-		p.Plots = append(p.Plots, pagePlot{plot.Name, plot.Caption, svg, dataURL("image/svg+xml", plot.SVG)})
 	}
 	return layout.Execute(w, p)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"cpsd/internal/phy/world"
 	"cpsd/unit"
 )
 
@@ -110,36 +111,21 @@ func (d *unitDetector) likely(marked Coordinates, decimals int) Coordinates {
 	return Detect
 }
 
-// A plane touches the WGS 84 ellipsoid at a trace's first position.
-type plane struct{ origin, east, north r3.Vec }
+// A plane touches the Earth at a trace's first position.
+type plane struct{ *world.Plane }
 
-func planeAt(v Vehicle) *plane {
-	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
-	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
-	return &plane{
-		origin: earthCentred(v),
-		east:   r3.Vec{X: -sinLon, Y: cosLon},
-		north:  r3.Vec{X: -sinLat * cosLon, Y: -sinLat * sinLon, Z: cosLat},
-	}
-}
-
-func earthCentred(v Vehicle) r3.Vec {
-	const radius, eccentricity2 = 6378137, 6.69437999014e-3 // WGS 84
-	sinLon, cosLon := math.Sincos(unit.Degrees(v.X).Radians())
-	sinLat, cosLat := math.Sincos(unit.Degrees(v.Y).Radians())
-	n := radius / math.Sqrt(1-eccentricity2*sinLat*sinLat)
-	return r3.Vec{X: n * cosLat * cosLon, Y: n * cosLat * sinLon, Z: n * (1 - eccentricity2) * sinLat}
-}
+func planeAt(v Vehicle) *plane { return &plane{world.PlaneAt(unit.Degrees(v.Y), unit.Degrees(v.X))} }
 
 // project turns a vehicle's longitude and latitude into metres.
 func (p *plane) project(v *Vehicle) error {
 	if !inDegrees(*v) {
 		return fmt.Errorf("vehicle %q is at (%g, %g), which is no longitude and latitude: if the trace is in metres, give --coordinates metres", v.ID, v.X, v.Y)
 	}
-	chord := r3.Sub(earthCentred(*v), p.origin)
-	if unit.Metres(r3.Norm(chord)) > maxExtent {
+	place := world.OnEarth(unit.Degrees(v.Y), unit.Degrees(v.X))
+	if unit.Metres(r3.Norm(r3.Sub(place, p.Origin))) > maxExtent {
 		return fmt.Errorf("vehicle %q is past the limit of %g km from the trace's first position: cut out a smaller area", v.ID, maxExtent/1000)
 	}
-	v.X, v.Y = unit.Metres(r3.Dot(chord, p.east)), unit.Metres(r3.Dot(chord, p.north))
+	at := p.Place(place)
+	v.X, v.Y = at.X, at.Y
 	return nil
 }

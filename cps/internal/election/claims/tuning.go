@@ -120,7 +120,7 @@ const (
 	floorShare = 0.9
 	// A node with under poorShare of what its neighbours have prefers owners that
 	// need at most poorNotices times the usual notice.
-	poorShare   = 0.4
+	poorShare   = 0.7
 	poorNotices = 1.5
 	// protected is how many of its best claims cannot be taken from an owner.
 	protected = 4
