@@ -34,6 +34,8 @@ type frame struct {
 }
 
 func (f *fleet) tick(c *car) {
+	c.ahead += time.Duration(c.drift * float64(f.cfg.Slot))
+	c.correction = c.Steer(c.clock(f.now))
 	if f.now%fixEvery < f.cfg.Slot {
 		fix := &c.fix
 		*fix = cps.Fix{At: c.clock(f.now), HasSpeed: true, HasTrack: true}
@@ -108,6 +110,9 @@ func (f *fleet) deliver(fr frame) {
 			continue
 		}
 		r := cps.Reception{At: c.clock(end), From: fr.from.cfg.Address}
+		if c.stamp != nil {
+			r.Stamp, r.Bytes = c.stamp(end), bytes
+		}
 		if fr.beacon == nil {
 			c.Received(r)
 		} else {

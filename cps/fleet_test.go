@@ -74,8 +74,11 @@ type car struct {
 	*cps.Node
 	cfg      cps.Config
 	pos, vel motion.Vec
-	// ahead is the error of its clock.
-	ahead time.Duration
+	// ahead is the error of its clock, which grows by the ratio drift. The node adds correction to it.
+	ahead, correction time.Duration
+	drift             float64
+	// stamp gives its card's stamp for a frame that ends at a true time, if it has any.
+	stamp func(time.Duration) time.Duration
 	// period is its application's, or zero.
 	period time.Duration
 	// bytes is the size that it offers, if not the fleet's.
@@ -135,7 +138,7 @@ func (f *fleet) restart(c *car) {
 	f.setKeys(c, c.keys...)
 }
 
-func (c *car) clock(now time.Duration) unit.Instant { return epoch.Add(now + c.ahead) }
+func (c *car) clock(now time.Duration) unit.Instant { return epoch.Add(now + c.ahead + c.correction) }
 
 func (c *car) distance(to *car) unit.Metres { return unit.Metres(to.pos.Sub(c.pos).Len()) }
 

@@ -31,7 +31,7 @@ field("uint16", "frequency", "Frequency (MHz)")
 field("uint32", "nonce", "Nonce", base.HEX)
 field("double", "lat", "Latitude (°)")
 field("double", "lon", "Longitude (°)")
-field("uint8", "section", "Section", base.DEC, { "Records", "Evidence", "Requests", "Echoes" })
+field("uint8", "section", "Section", base.DEC, { "Records", "Evidence", "Requests", "Echoes", "Clock" })
 field("bytes", "extension", "Unknown extension")
 field("bytes", "padding", "Padding")
 field("bytes", "tag", "Authentication tag")
@@ -72,6 +72,13 @@ field("ether", "request", "Request to")
 field("uint16", "request.radius", "Radius (m)")
 field("uint32", "echo", "Echo of nonce", base.HEX)
 field("absolute_time", "echo.time", "Stamp", base.UTC)
+field("bool", "clock.in_group", "In a group", 8, nil, 0x01)
+field("bool", "clock.stamped", "By the card's stamps", 8, nil, 0x02)
+field("uint8", "clock.hops", "Hops from an anchor")
+field("double", "clock.anchor_age", "Age of the anchor's news (s)")
+field("uint64", "clock.scale", "Scale")
+field("uint24", "clock.beacon", "Timing of beacon", base.HEX)
+field("uint24", "clock.heard", "Ended at (µs, wrapping)")
 cps.fields = fields
 
 local malformed = ProtoExpert.new("cps.malformed", "Malformed beacon", expert.group.MALFORMED, expert.severity.ERROR)
@@ -335,8 +342,23 @@ local function echo(tree, r)
   add_time(add(tree, "echo", r:take(4)), "echo.time", r:take(8))
 end
 
+---@param tree TreeItem
+---@param r Reader the whole section
+local function clock(tree, r)
+  local flags = r:take(1)
+  add(tree, "clock.in_group", flags)
+  add(tree, "clock.stamped", flags)
+  add(tree, "clock.hops", r:take(1))
+  local age = r:take(1)
+  add(tree, "clock.anchor_age", age, age:uint() / 4)
+  add(tree, "clock.scale", r:take(5))
+  while r.left > 0 do
+    add(add(tree, "clock.beacon", r:take(3)), "clock.heard", r:take(3))
+  end
+end
+
 ---@type fun(tree: TreeItem, r: Reader)[] what reads one entry, by the kind of section
-local entries = { record, evidence, request, echo }
+local entries = { record, evidence, request, echo, clock }
 
 ---@param tree TreeItem
 ---@param r Reader

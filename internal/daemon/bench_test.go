@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"runtime/pprof"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -66,6 +67,33 @@ func BenchmarkJam(b *testing.B) { benchmarkJam(b, paperLoad) }
 // BenchmarkJamOfBSMs does the same with short frames, of which the air carries many more.
 func BenchmarkJamOfBSMs(b *testing.B) { benchmarkJam(b, bsmLoad) }
 
+// BenchmarkRecording plays the jam of BSMs to a daemon that does not record, and to one that does.
+func BenchmarkRecording(b *testing.B) {
+	epoch := unit.InstantOf(time.Now())
+	tape := recordJam(b, jamVehicles, bsmLoad, epoch, jamWarmUp+jamMeasured)
+	b.Run("off", func(b *testing.B) { playJam(b, os.Args[0], bsmLoad, epoch, tape) })
+	b.Run("on", func(b *testing.B) {
+		playJam(b, os.Args[0], bsmLoad, epoch, tape, fmt.Sprintf("record.directory = '%s'", b.TempDir()))
+	})
+}
+
+// BenchmarkLargeMap plays it to a daemon with a map of 100,000 buildings, among which the road runs.
+func BenchmarkLargeMap(b *testing.B) {
+	const side, pitch, size = 316, 0.0004, 0.0002 // degrees
+	var town strings.Builder
+	for i := range 100_000 {
+		lon, lat := 11.00025+pitch*float64(i%side-side/2), 48+pitch*float64(i/side-side/2)
+		fmt.Fprintf(&town, `,{"type":"Feature","properties":{"building":"yes"},"geometry":{"type":"Polygon","coordinates":[[[%[1]f,%[2]f],[%[3]f,%[2]f],[%[3]f,%[4]f],[%[1]f,%[4]f],[%[1]f,%[2]f]]]}}`,
+			lon, lat, lon+size/2, lat+size)
+	}
+	path := filepath.Join(b.TempDir(), "town.geojson")
+	if err := os.WriteFile(path, []byte(`{"type":"FeatureCollection","features":[`+town.String()[1:]+"]}"), 0o600); err != nil {
+		b.Fatal(err)
+	}
+	epoch := unit.InstantOf(time.Now())
+	playJam(b, os.Args[0], bsmLoad, epoch, recordJam(b, jamVehicles, bsmLoad, epoch, jamWarmUp+jamMeasured), fmt.Sprintf("position.map = '%s'", path))
+}
+
 func benchmarkJam(b *testing.B, load jamLoad) {
 	b.Helper()
 	epoch := unit.InstantOf(time.Now())
@@ -95,11 +123,11 @@ func playToEach(b *testing.B, load jamLoad, epoch unit.Instant, tape []arrival) 
 	}
 }
 
-func playJam(b *testing.B, program string, load jamLoad, epoch unit.Instant, tape []arrival) {
+func playJam(b *testing.B, program string, load jamLoad, epoch unit.Instant, tape []arrival, settings ...string) {
 	b.Helper()
 	shift := unit.InstantOf(time.Now()).Sub(epoch)
 	path := filepath.Join(shortTempDir(b), "cpsd.toml")
-	writeConfig(b, path, fmt.Sprintf("clock.offset = '%v'", -shift), "queue.replace = true", "log.level = 'error'")
+	writeConfig(b, path, append(settings, fmt.Sprintf("clock.offset = '%v'", -shift), "queue.replace = true", "log.level = 'error'")...)
 	radio, air := socketPair(b)
 	tap, app := socketPair(b)
 	child := exec.CommandContext(b.Context(), program)
@@ -108,6 +136,13 @@ func playJam(b *testing.B, program string, load jamLoad, epoch unit.Instant, tap
 		b.Fatal(err)
 	}
 	go discard(air)
+	started := make(chan time.Duration, 1)
+	go func(began time.Time) {
+		for _, err := (control.Client{Socket: path + ".sock"}).Status(b.Context()); err != nil && b.Context().Err() == nil; time.Sleep(10 * time.Millisecond) {
+			_, err = control.Client{Socket: path + ".sock"}.Status(b.Context())
+		}
+		started <- time.Since(began)
+	}(time.Now())
 	go discard(app)
 
 	var busy time.Duration
@@ -136,6 +171,7 @@ func playJam(b *testing.B, program string, load jamLoad, epoch unit.Instant, tap
 		b.Fatal(err)
 	}
 	b.ReportMetric(0, "ns/op")
+	b.ReportMetric((<-started).Seconds(), "start-s")
 	b.ReportMetric(100*busy.Seconds()/jamMeasured.Seconds(), "%core")
 	b.ReportMetric(peakMemory(b, child.Process.Pid)/1e6, "peak-MB")
 	b.ReportMetric(float64(status.Schedule.Known), "known")

@@ -27,6 +27,7 @@ type column struct {
 	r       testbed.Reporter
 	bed     *testbed.Bed
 	nodes   []*testbed.Node
+	referee *referee
 	stretch int
 }
 
@@ -38,6 +39,7 @@ func newColumn(r testbed.Reporter, stretch int) column {
 	for _, n := range c.nodes {
 		n.GPS.AwaitGpsd()
 	}
+	c.referee = newReferee(c.bed, c.nodes)
 	return c
 }
 
@@ -47,8 +49,9 @@ type watcher func(l leg, elapsed time.Duration, lastSecond result)
 // drive takes the cars back to the start of the road, and runs both legs with new daemons under one MAC.
 func (c column) drive(mac config.MAC, watch watcher) (whenQuiet, whenCrowded result) {
 	c.bed.Rewind()
+	c.referee.begin(mac)
 	for _, n := range c.nodes {
-		n.Configure(testbed.Settings{"mac": mac, "schedule.access": nil})
+		n.Configure(testbed.Settings{"mac": mac, "schedule.access": nil, "record.directory": recordings(n)})
 		n.StartDaemon()
 	}
 	for _, n := range c.nodes {

@@ -1,6 +1,6 @@
 // Demo drives a column of vehicles on hwsim radios twice, under plain 802.11p
 // and under CPS, each on a quiet channel and then a crowded one. It compares what
-// their applications received. scripts/demo runs it.
+// their applications received, and ends with a report on the drives. scripts/demo runs it.
 package main
 
 import (
@@ -25,6 +25,7 @@ type comparison struct {
 func main() {
 	asJSON := flag.Bool("json", false, "print only the results, as JSON")
 	stretch := flag.Int("stretch", 1, "slow slots, airtime and driving so many times")
+	page := flag.String("report", "drive.html", "write the report on the drives to this file")
 	flag.Parse()
 	var out io.Writer = os.Stdout
 	if *asJSON {
@@ -35,6 +36,7 @@ func main() {
 	var results struct {
 		comparison            // of the crowded leg
 		Quiet      comparison `json:"quiet"`
+		Report     checks     `json:"report"`
 	}
 	ok := run(func(r *reporter) {
 		cars := newColumn(r, *stretch)
@@ -42,6 +44,7 @@ func main() {
 		results.Quiet.CSMA, results.CSMA = cars.drive(config.CSMA, progress(out))
 		fmt.Fprint(out, "\n2. CPS (mac = \"cps\"): the same while that keeps the goal, and otherwise in slots\n")
 		results.Quiet.CPS, results.CPS = cars.drive(config.CPS, progress(out))
+		results.Report = cars.report(*page)
 	})
 	if !ok {
 		os.Exit(1)
@@ -52,6 +55,7 @@ func main() {
 Counted by the programs on cps0, after the warm-up. A link is a pair within %.0f m.
 A frame that cpsd drops counts as lost.
 `, linkRange)
+	results.Report.write(out, *page)
 	if *asJSON && json.NewEncoder(os.Stdout).Encode(results) != nil {
 		os.Exit(1)
 	}

@@ -21,7 +21,7 @@ func tinyRuns(t *testing.T) func(sweep.Plan) (grid, error) {
 	t.Helper()
 	return func(plan sweep.Plan) (grid, error) {
 		plan.Inputs = map[string]string{}
-		for name := range strings.FieldsSeq("rural highway jam city stretch town interchange bologna berlin") {
+		for name := range strings.FieldsSeq("rural highway jam city stretch town interchange bologna berlin blocks shifted thinned padded foreign") {
 			plan.Inputs[name] = "-"
 		}
 		cells, err := plan.Cells()
@@ -31,6 +31,7 @@ func tinyRuns(t *testing.T) func(sweep.Plan) (grid, error) {
 			for _, job := range cell.Jobs {
 				s := job.Settings
 				s.Trace, s.Road, s.RoadLength, s.Density, s.Warmup, s.Duration = "", "", 100, 60, 0, 500*time.Millisecond
+				s.Buildings, s.Map, s.Reflections = "", "", false
 				r, err := s.Run(t.Context(), sim.Options{})
 				if err != nil {
 					return nil, err

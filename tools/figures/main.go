@@ -31,12 +31,13 @@ var sections = []section{
 	{"maps", realMaps},
 	{"adaptation", adaptation},
 	{"errors", impairments},
+	{"clocks", clocks},
 	{"tracking", tracking},
 	{"mechanisms", mechanisms},
 }
 
 type command struct {
-	Sections []string `arg:"" optional:"" enum:"loads,crowding,border,step,streets,macs,terms,maps,adaptation,errors,tracking,mechanisms" help:"Any of ${enum}. By default all."`
+	Sections []string `arg:"" optional:"" enum:"loads,crowding,border,step,streets,macs,terms,maps,adaptation,errors,clocks,tracking,mechanisms" help:"Any of ${enum}. By default all."`
 	Results  string   `required:"" hidden:""`
 	Traffic  string   `required:"" hidden:""`
 	Jobs     uint16   `placeholder:"N" help:"Runs at once. By default one on each core."`

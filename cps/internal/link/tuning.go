@@ -86,7 +86,7 @@ const (
 	encounterWindow = 40.0
 	// A link's radius grows by the share edgeWidening as its Encounter.Edge
 	// goes from edgeBegins to edgeFull. Tuned: more protects edge links, and costs slots.
-	edgeWidening = 0.24
+	edgeWidening = 0.16
 	edgeBegins   = 0.3
 	edgeFull     = 0.8
 

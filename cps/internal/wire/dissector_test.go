@@ -153,6 +153,15 @@ func TestTheDissectorReadsWhatWeWrite(t *testing.T) {
 	for seed := range 100 {
 		b := beacons.Example(seed)
 		payload, f := b.encode(), b.fields()
+		if seed%2 == 0 {
+			c := Clock{Scale: 1<<39 + Scale(seed), InGroup: seed%4 == 0, Stamped: true, Hops: seed, AnchorAge: 750 * time.Millisecond, Count: 1}
+			c.Timings[0] = Timing{0xabcdef, 1<<TimingBits - 1}
+			if sections, err := ParseSections(c.Append(nil)); err != nil || ParseClock(sections.Clock) != c {
+				t.Fatalf("%+v does not come back: %v", c, err)
+			}
+			payload = c.Append(payload)
+			f.add("clock.scale", c.Scale, "clock.in_group", c.InGroup, "clock.stamped", true, "clock.hops", seed, "clock.anchor_age", 0.75, "clock.beacon", 0xabcdef, "clock.heard", 1<<TimingBits-1)
+		}
 		if seed%3 == 0 {
 			payload = append(AppendSection(payload, 200, []byte{0xab}), 0, 0xcd)
 			f.add("extension", "ab", "padding", "00cd")
@@ -166,7 +175,8 @@ func TestTheDissectorReadsWhatWeWrite(t *testing.T) {
 	expect(unhex(version1), version1Says().fields())
 	expect([]byte{2, 0xff}, fields{"version": {"2"}, "other_version": {"1"}})
 
-	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version", "record.count_lag", "record.access", "record.load", "record.parts", "record.rank"}, maps.Keys(version1Says().fields()))
+	names := slices.AppendSeq([]string{"extension", "padding", "tag", "malformed", "other_version", "record.count_lag", "record.access", "record.load", "record.parts", "record.rank",
+		"clock.scale", "clock.in_group", "clock.stamped", "clock.hops", "clock.anchor_age", "clock.beacon", "clock.heard"}, maps.Keys(version1Says().fields()))
 	for i, got := range dissect(t, names, payloads...) {
 		for _, name := range append(names, "_ws.lua.error") {
 			if !slices.EqualFunc(want[i][name], got[name], same) {

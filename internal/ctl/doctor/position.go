@@ -7,6 +7,7 @@ import (
 
 	"cpsd/gpsd"
 	"cpsd/internal/cli/format"
+	"cpsd/internal/daemon/config"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/receive"
 )
@@ -63,6 +64,8 @@ func (c *checker) gradeFix(fix *gpsd.Fix) Finding {
 			"its positions serve all the same; update its firmware, and do not let chrony take the date from it"}
 	case c.cfg.Clock.Trust:
 		return Finding{Warn, check, apart, `nothing, if this is a recording; else see "chronyc sources"`}
+	case c.cfg.Clock.Source == config.ClockAuto:
+		return Finding{Warn, check, apart, `slots will work all the same, and recordings have the wrong date; see "chronyc sources"`}
 	}
 	return c.scheduleFault(check, apart, `see "chronyc sources"; to play a recording, set clock.trust`)
 }

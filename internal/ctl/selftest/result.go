@@ -26,11 +26,15 @@ type Result struct {
 	Arrival Arrival  `json:"arrival"`
 	Backoff Backoff  `json:"backoff"`
 
+	Agreement Agreement `json:"agreement"`
+
 	Checks []doctor.Finding `json:"checks"`
 
 	samples []sample
 	// unheard says that the other card never heard us.
 	unheard bool
+	// overTheAir says that the slots were by the time that the cards had agreed on.
+	overTheAir bool
 }
 
 // Delivery counts the other card's broadcasts, or its unicasts.
@@ -77,6 +81,7 @@ func (r *Result) grade(timing tdma.Timing, target float64) {
 	r.gradeDelivery("broadcast", r.Broadcast, timing.Rate, target)
 	r.gradeDelivery("unicast", r.Unicast, timing.Rate, target)
 	if len(r.samples) > 0 {
+		r.gradeAgreement()
 		r.gradeTiming(timing)
 		r.gradeBackoff(timing)
 	}
@@ -103,6 +108,10 @@ func (r *Result) gradeTiming(timing tdma.Timing) {
 	byCard, clock := useCardStamps(r.samples), "the host's clock, as the card gives no stamps"
 	if byCard {
 		clock = "the card's stamps"
+	}
+	if r.overTheAir {
+		removeDrift(r.samples, timing.Access()/2+airtime)
+		clock += ", with the clocks' drift taken out"
 	}
 	ends, signals, inside := make([]time.Duration, n), make([]unit.DBm, n), 0
 	for i, s := range r.samples {

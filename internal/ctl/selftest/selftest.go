@@ -1,6 +1,6 @@
 // Package selftest owns the trial of two real cards: each sends frames through
-// the daemon's gate, and judges the other's delivery, rate, timing and backoff. It needs
-// no daemon, position or neighbour table.
+// the daemon's gate, and judges the other's delivery, rate, timing and backoff, and how well
+// they agree on slot time. It needs no daemon, position or neighbour table.
 package selftest
 
 import (

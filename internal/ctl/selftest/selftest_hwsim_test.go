@@ -74,6 +74,14 @@ func TestWrongRateAndWrongClockAreFound(t *testing.T) {
 	finish(t, second, 1, "steady", "the clocks differ")
 }
 
+func TestCardsWithoutGoodClocksAgreeOverTheAir(t *testing.T) {
+	_, a, b := pair(t, testbed.Settings{"clock.trust": false, "clock.offset": "31ms"})
+	a.Configure(testbed.Settings{"clock.trust": false})
+	first, second := start(a), start(b, "--json")
+	finish(t, first, 0, "agreed on slot time over the air", "drift taken out")
+	finish(t, second, 0, `"agreement":{"reached":true`)
+}
+
 func TestTwoCardsInOneMachineAndNoneAtAll(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
 	n := bed.Add(testbed.Spec{Path: testbed.At(0), Fixed: true, SecondRadio: true, Settings: testbed.Settings{"radio.short_backoff": true}})

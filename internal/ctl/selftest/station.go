@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"cpsd/internal/ctl/doctor"
+	"cpsd/internal/daemon/ether"
 	"cpsd/ocb"
 	"cpsd/tdma"
 	"cpsd/unit"
@@ -24,7 +25,7 @@ type station struct {
 	address  [6]byte
 	radio    *ocb.Radio
 	gate     *tdma.Gate
-	clock    tdma.Clock
+	follower follower
 	timing   tdma.Timing
 	receiver receiver
 
@@ -39,10 +40,11 @@ func newStation(name string, radio *ocb.Radio, o Options) *station {
 	c := &o.Config
 	s := &station{
 		Options: o, name: name, radio: radio, address: radio.State().Address,
-		clock:  tdma.Clock{Offset: c.Clock.Offset, Stretch: c.Testbed.Stretch},
-		timing: c.Timing(),
+		follower: follower{clock: tdma.Clock{Offset: c.Clock.Offset, Stretch: c.Testbed.Stretch}},
+		timing:   c.Timing(),
 	}
-	s.gate = tdma.NewGate(tdma.GateConfig{Access: s.clock.Real(s.timing.Access()), Guard: s.clock.Real(tdma.Guard), Limits: tdma.Limits{Length: 1}})
+	clock := s.follower.slotClock()
+	s.gate = tdma.NewGate(tdma.GateConfig{Access: clock.Real(s.timing.Access()), Guard: clock.Real(tdma.Guard), Limits: tdma.Limits{Length: 1}})
 	s.next.From, s.next.Card, s.next.ShortBackoff = s.address, s.address, c.Radio.ShortBackoff
 	return s
 }
@@ -54,8 +56,12 @@ func (s *station) receive() {
 		if err != nil {
 			return // closed or broken: the result then says that nothing was heard
 		}
-		if p, ok := decode(f.Ethernet); ok && (p.To == broadcast || p.To == s.address) {
-			s.receiver.add(p, sample{s.clock.At(f.At).Sub(p.Start), f.Rate, f.Signal, s.clock.At(f.At), f.Stamp / time.Duration(max(s.clock.Stretch, 1))})
+		p, isProbe := decode(f.Ethernet)
+		if clock := s.follower.slotClock(); isProbe && (p.To == broadcast || p.To == s.address) {
+			s.receiver.add(p, sample{clock.At(f.At).Sub(p.Start), f.Rate, f.Signal, clock.At(f.At), f.Stamp / clock.Real(1)})
+		}
+		if peer, _ := s.receiver.peer(); ether.Type(f.Ethernet) == etherType && ether.Source(f.Ethernet) == peer {
+			s.follower.hear(f, isProbe)
 		}
 	}
 }
@@ -70,6 +76,11 @@ func (s *station) run(ctx context.Context) (Result, error) {
 	if s.ownSlot = 0; bytes.Compare(s.address[:], peer[:]) > 0 {
 		s.ownSlot = roundSlots / 2
 	}
+	agreement, err := s.agree(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	time.Sleep(settleTime)
 	missed := s.gate.Counts().BeaconsMissed
 	if err := s.burst(ctx, broadcasting, broadcast, &s.next.Broadcasts); err != nil {
 		return Result{}, err
@@ -77,7 +88,7 @@ func (s *station) run(ctx context.Context) (Result, error) {
 	if err := s.burst(ctx, unicasting, peer, &s.next.Unicasts); err != nil {
 		return Result{}, err
 	}
-	r := Result{Interface: s.name, Sent: int(s.next.Broadcasts + s.next.Unicasts), Skipped: int(s.gate.Counts().BeaconsMissed - missed)}
+	r := Result{Interface: s.name, Agreement: agreement, overTheAir: s.overTheAir() && agreement.Reached, Sent: int(s.next.Broadcasts + s.next.Unicasts), Skipped: int(s.gate.Counts().BeaconsMissed - missed)}
 	if err := s.sendPairs(ctx); err != nil {
 		return Result{}, err
 	}
@@ -140,23 +151,30 @@ func (s *station) plan(window tdma.Window) error {
 		encode = s.radio.EncodeVoiceTrial
 	}
 	for range frames {
-		wire, socket, err := encode(nil, s.next.encode(payload))
-		if err != nil {
+		if err := s.planFrame(encode, s.next.encode(payload), window); err != nil {
 			return err
 		}
-		s.gate.Plan(tdma.Frame{Socket: socket, Bytes: wire, Airtime: s.clock.Real(s.timing.Airtime(payload))}, window)
 	}
 	s.gate.Commit()
 	return nil
 }
 
+func (s *station) planFrame(encode func(buf, frame []byte) ([]byte, int, error), frame []byte, window tdma.Window) error {
+	wire, socket, err := encode(nil, frame)
+	if err == nil {
+		airtime := s.timing.Airtime(len(frame)-ethernetHeader) * time.Duration(max(s.Config.Testbed.Stretch, 1))
+		s.gate.Plan(tdma.Frame{Socket: socket, Bytes: wire, Airtime: airtime}, window)
+	}
+	return err
+}
+
 // send has the gate send a probe or a pair in our next slot, and waits for that slot.
 func (s *station) send(ctx context.Context) error {
-	length := s.timing.Slot
-	earliest := s.clock.At(unit.InstantOf(time.Now().Add(planAhead))).Slot(length) + 1
+	length, clock := s.timing.Slot, s.follower.slotClock()
+	earliest := clock.At(unit.InstantOf(time.Now().Add(planAhead))).Slot(length) + 1
 	slot := earliest + (s.ownSlot-earliest%roundSlots+roundSlots)%roundSlots
 	s.next.Start = slot.Start(length)
-	window := tdma.Window{Start: s.clock.System(s.next.Start), End: s.clock.System((slot + 1).Start(length))}
+	window := tdma.Window{Start: clock.System(s.next.Start), End: clock.System((slot + 1).Start(length))}
 	if err := s.plan(window); err != nil {
 		return err
 	}
@@ -165,6 +183,11 @@ func (s *station) send(ctx context.Context) error {
 		return errors.New("interrupted")
 	case <-time.After(min(time.Until(window.End.Time()), time.Second)): // the clock may be stepped
 	}
+	return s.tend()
+}
+
+// tend looks after the radio, if that is due.
+func (s *station) tend() error {
 	if time.Since(s.radioChecked) < radioCheckInterval {
 		return nil
 	}

@@ -13,6 +13,11 @@ const (
 	// finishTime is how long a station sends its totals. Tuned: it lengthens the
 	// test, and must let the other, which began later, finish and receive them.
 	finishTime = time.Second
+	// agreeTime is how long the cards agree on slot time. Tuned: it lengthens the test, and the bound
+	// must have forgotten the cold start by its end.
+	agreeTime = 6 * time.Second
+	// maxBound is the bound above which the agreement gets a warning. Derived: cards without stamps do not keep it.
+	maxBound = 300 * time.Microsecond
 	// radioCheckInterval is the time between calls of Radio.Tend. Tuned: a shorter
 	// one finds a stalled card sooner, and delays more probes.
 	radioCheckInterval = 400 * time.Millisecond

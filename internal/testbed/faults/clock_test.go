@@ -29,7 +29,7 @@ var clockFaults = []fault{
 	{name: "one clock steps 1 h back", says: "clock_disagrees", effect: silences, cause: stepOne(-time.Hour)},
 	{name: "one clock is half a slot off", says: "clock_disagrees", effect: silences, cause: stepOne(slot / 2)},
 	{name: "the kernel doubts the clock", says: "clock_error", effect: silences, cause: doubtClock, after: func(w *world) {
-		w.reload(testbed.Settings{"clock.trust": true})
+		w.reload(testbed.Settings{"clock.trust": true, "clock.source": nil})
 	}},
 	{name: "only two clocks disagree", says: "clock_disagrees", effect: stopsAll, cause: twoDisagree, before: func(w *world) {
 		w.wall(100)
@@ -76,7 +76,7 @@ func doubtClock(w *world) func() {
 		w.adjustClock(unix.Timex{Modes: unix.ADJ_ESTERROR | unix.ADJ_MAXERROR, Esterror: microseconds, Maxerror: microseconds})
 	}
 	estimate(20_000)
-	w.reload(testbed.Settings{"clock.trust": false})
+	w.reload(testbed.Settings{"clock.trust": false, "clock.source": "system"})
 	return func() { estimate(2) }
 }
 
