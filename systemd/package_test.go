@@ -92,7 +92,7 @@ func install(t *testing.T) {
 }
 
 func prerequisites(t *testing.T) {
-	want(t, fails(t, "cpsctl doctor"), "^FAIL +regulatory .*iw reg set", "^FAIL +gpsd ", "^FAIL +clock .*chrony")
+	want(t, fails(t, "cpsctl doctor"), "^FAIL +regulatory .*iw reg set", "^FAIL +gpsd ", "^ok +clock .*agreed over the air")
 	for _, heading := range []string{"A regulatory domain", "A position", "A clock"} {
 		sh(t, steps(t, heading))
 	}
@@ -100,12 +100,14 @@ func prerequisites(t *testing.T) {
 
 func start(t *testing.T) {
 	sh(t, steps(t, "2. Name the interface and the frequency"))
-	sh(t, steps(t, "4. Enable the unit"))
+	sh(t, steps(t, "5. Enable the unit"))
 	sh(t, "ip -n other address add 10.0.0.2/24 dev cps0")
-	sh(t, steps(t, "5. Send traffic"))
+	sh(t, steps(t, "6. Send traffic"))
 	// The manual has both nodes broadcast at once.
-	const otherBroadcasts = "ip netns exec other ping -b -i 0.1 -w 10 10.0.0.255 >/dev/null 2>&1 &\n"
-	want(t, sh(t, otherBroadcasts+steps(t, "6. Measure the link")), " met$")
+	const otherBroadcasts = "ip netns exec other cpsctl load --for 10s --socket /run/other.sock >/dev/null 2>&1 &\n"
+	want(t, sh(t, otherBroadcasts+steps(t, "7. Drive")), " met$")
+	want(t, sh(t, steps(t, "8. Make the report")+"grep -o 'Delivery against distance' drive.html"), `^cps, by beacons .* (1\.000|0\.9\d\d) \(`, "^Delivery against")
+	want(t, sh(t, "cpssim replay /var/lib/cpsd"), "decisions are the same")
 	t.Log("\n" + sh(t, "cpsctl doctor"))
 	await(t, "systemctl status cpsd", `Status: "sending on wlan0 at 5180 MHz`)
 	if s := status(t); s.Position.Source != "gpsd" || s.Clock.Trusted || !s.Clock.RealTime || s.Frames.Sent == 0 {

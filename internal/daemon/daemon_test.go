@@ -13,6 +13,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"cpsd/cps"
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/daemon/ether"
 	"cpsd/ocb"
@@ -97,9 +98,24 @@ func TestWatchdogStarvesWithoutTheGatesThread(t *testing.T) {
 	})
 }
 
-func TestBadClockSilencesTheNodeUnlessItFallsBack(t *testing.T) {
+const bySystemClock = "clock.source = 'system'"
+
+func TestByDefaultABadClockIsDoneWithout(t *testing.T) {
 	t.Parallel()
 	r := newFixture(t, 1)
+	r.fakeHost.clock.Store(&tdma.KernelClock{Error: 16 * time.Second, Abandoned: true})
+	go discard(r.air)
+	r.start().awaitState(control.Sending, "")
+	if c := r.Status().Clock; c.Source != cps.TimeAlone || c.Doubt == "" {
+		t.Errorf("it says %+v", c)
+	}
+	r.fakeHost.clock.Store(&tdma.KernelClock{Error: time.Microsecond})
+	r.await("it to be an anchor", func() bool { return r.Status().Clock.Source == cps.TimeSystem })
+}
+
+func TestBadClockSilencesTheNodeUnlessItFallsBack(t *testing.T) {
+	t.Parallel()
+	r := newFixture(t, 1, bySystemClock)
 	r.fakeHost.clock.Store(&tdma.KernelClock{Error: 16 * time.Second, Abandoned: true})
 	r.start().awaitState(control.Silent, "clock_unsynchronized")
 	r.fakeHost.clock.Store(&tdma.KernelClock{Error: 3 * time.Millisecond})
@@ -110,7 +126,7 @@ func TestBadClockSilencesTheNodeUnlessItFallsBack(t *testing.T) {
 		t.Errorf("%d frames and %d beacons were sent by a bad clock", s.Frames.Sent, s.Beacons.Sent)
 	}
 
-	r.rewrite("fallback = 'csma'")
+	r.rewrite(bySystemClock, "fallback = 'csma'")
 	r.awaitState(control.Fallback, "clock_error")
 	r.await("the fallback to send", func() bool { r.put(r.app, frame); return bytes.Equal(nextData(r.air, 100*time.Millisecond), frame) })
 

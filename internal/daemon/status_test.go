@@ -12,7 +12,7 @@ import (
 )
 
 func TestReadingTheStatusChangesNothing(t *testing.T) {
-	r := newFixture(t, 1).wire()
+	r := newFixture(t, 1, bySystemClock).wire()
 	now := time.Now().Add(-time.Minute) // so that the outage below is a long one
 	r.review(now)
 	r.plan(now)

@@ -20,7 +20,7 @@ var mode = ofdm.Mode{Width: 10, Rate: 6}
 func checker(t *testing.T, address byte, nonce uint32, slot time.Duration, key string) *Checker {
 	t.Helper()
 	cal := calendar.New(slot, false)
-	c := New(&cal, airclock.New(airclock.Options{}), Options{
+	c := New(&cal, airclock.New(airclock.Options{Mode: mode}), Options{
 		Address: [6]byte{address}, Mode: mode, ClockTolerance: 500 * time.Microsecond,
 		Header: wire.Header{Slot: slot, Frequency: 5900, Width: 10, Nonce: nonce},
 	})

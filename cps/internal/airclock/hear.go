@@ -46,14 +46,14 @@ func (c *Clock) Hear(b *Beacon) Verdict {
 	}
 	now = c.stamps.correct(now, b.CardStamp, c.options.Mode.Airtime(b.Bytes))
 	m := c.measure(theirs, now, c.slotTime(now).Sub(b.Header.At)-c.soonest(b.Bytes))
-	c.log.addHeard(entry{name: name, at: now, foreign: theirs.Scale != c.scale || m.differs()})
+	c.log.addHeard(entry{name: name, at: now, foreign: !c.isOwn(theirs.Scale) || m.differs()})
 	// The first release cannot prove a beacon new. Its word is taken where it is new by our own clock.
 	trusted := !b.Guarded || m.proven || theirs.IsAnchor() && theirs.Count == 0 && m.ahead.Abs() < unprovenJump
 	switch {
 	case c.anchor && theirs.IsAnchor():
 		return Undecided
 	case c.anchor || b.Header.Yielding:
-	case theirs.Scale == c.scale:
+	case c.isOwn(theirs.Scale):
 		return c.hearOwnScale(theirs, now, &m, trusted)
 	case !c.outranked(theirs, now):
 	case trusted || !m.differs() && m.method == common:
@@ -71,6 +71,11 @@ func (c *Clock) Hear(b *Beacon) Verdict {
 	return Agrees
 }
 
+// isOwn says whether a scale is the node's, perhaps at another rank. So a wild clock cannot draw its group along by rising first.
+func (c *Clock) isOwn(s wire.Scale) bool {
+	return s == c.scale || s != wire.SystemScale && c.scale != wire.SystemScale && (s^c.scale)&(1<<scaleChanceBits-1) == 0
+}
+
 // outranked says whether the node is to take a sender's scale. That of the system
 // clocks goes first, then that of a group, and then the higher.
 func (c *Clock) outranked(theirs *wire.Clock, now unit.Instant) bool {
@@ -85,8 +90,7 @@ func (c *Clock) outranked(theirs *wire.Clock, now unit.Instant) bool {
 
 // join takes a sender's scale, and its time unless the two agree already.
 func (c *Clock) join(theirs *wire.Clock, now unit.Instant, m *measurement) {
-	// A group that has only been renamed keeps its name's chance bits.
-	agreed := c.inGroup(now) && !m.differs() && (m.sharp || (theirs.Scale^c.scale)&(1<<scaleChanceBits-1) == 0)
+	agreed := c.inGroup(now) && !m.differs() && m.sharp
 	c.scale, c.agreedAt, c.suit = theirs.Scale, now, suit{}
 	c.hops, c.upstreamAt, c.anchorAt = theirs.Hops+1, now, now.Add(-theirs.AnchorAge)
 	if !agreed {
@@ -123,6 +127,9 @@ func (c *Clock) hearOwnScale(theirs *wire.Clock, now unit.Instant, m *measuremen
 		if m.differs() {
 			return Differs
 		}
+	}
+	if trusted {
+		c.scale = max(c.scale, theirs.Scale)
 	}
 	if !m.sharp || m.method == oneWay && (!theirs.IsAnchor() || !trusted) {
 		return Agrees

@@ -97,7 +97,7 @@ func TestAdditionsAreSkipped(t *testing.T) {
 			e.Body = append(append(e.Record.Append(nil), rapid.ByteMin(additionsMark+0x10).Draw(t, "mark")), more...)
 			records = e.Envelope.Append(records)
 		}
-		b := AppendSection(want.Header.Append(nil), Kind(rapid.ByteMin(5).Draw(t, "kind")), more)
+		b := AppendSection(want.Header.Append(nil), Kind(rapid.ByteMin(byte(KindClock)+1).Draw(t, "kind")), more)
 		b = want.appendFeedback(AppendSection(b, KindRecords, records))
 		b[1] |= 0xf0
 		got, err := decode(append(append(b, 0), more...)) // and padding

@@ -36,7 +36,7 @@ func TestVerdictsNameWhatIsWrong(t *testing.T) {
 			}
 		}
 		rx.add(probe{From: [6]byte{2}, Phase: finishing, Broadcasts: 100, Unicasts: 100}, good)
-		r := Result{Sent: 200}
+		r := Result{Sent: 200, Agreement: Agreement{Reached: true, Bound: 60}}
 		rx.report(&r)
 		r.grade(tdma.Timing{Slot: 2500 * µs, Width: 10, Rate: 6}, 0.9)
 		var lines strings.Builder

@@ -42,7 +42,10 @@ func TestManualListsEveryReason(t *testing.T) {
 	for _, reason := range inSource(t, `\.block\(\w+, "(\w+)",`, ".") {
 		silences[reason] = "yes"
 	}
-	for _, reason := range []cps.Silence{cps.NoPosition, cps.ClockDisagrees, cps.DuplicateAddress, cps.Discovering, cps.NoSlot} {
+	for _, reason := range inSource(t, `\.doubtClock\(in, "(\w+)",`, ".") {
+		silences[reason] = "under `clock.source = \"system\"`"
+	}
+	for _, reason := range []cps.Silence{cps.ClockSettling, cps.NoPosition, cps.ClockDisagrees, cps.DuplicateAddress, cps.Discovering, cps.NoSlot} {
 		silences[string(reason)] = "yes"
 	}
 	for _, cause := range inSource(t, `Cause = "(\w+)"`, "../../../ocb") {

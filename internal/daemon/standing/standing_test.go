@@ -14,8 +14,11 @@ import (
 	"cpsd/ocb"
 )
 
+// healthy returns the facts of a node that goes by its system clock.
 func healthy() *Facts {
-	return &Facts{Now: time.Unix(1_750_000_000, 0), Config: new(config.Default()), GPS: gpsd.State{Condition: gpsd.Fixed}}
+	cfg := config.Default()
+	cfg.Clock.Source = config.ClockSystem
+	return &Facts{Now: time.Unix(1_750_000_000, 0), Config: &cfg, GPS: gpsd.State{Condition: gpsd.Fixed}}
 }
 
 // reasons lists the reasons of the problems that are shown at a time.
@@ -70,6 +73,27 @@ func TestEachProblemGivesItsOrders(t *testing.T) {
 			if got := s.Review(in); got != want || reasons(s, in.Now) != c.reasons {
 				t.Errorf("with the fallback %s, %q gives %+v, want %q and %+v", fallback, reasons(s, in.Now), got, c.reasons, want)
 			}
+		}
+	}
+}
+
+func TestByDefaultEveryDoubtOfTheClockHasTheNodeAgreeOverTheAir(t *testing.T) {
+	for name, fault := range map[string]func(*Facts){
+		"unsynchronized": func(in *Facts) { in.Kernel.Abandoned = true },
+		"timesyncd":      func(in *Facts) { in.Kernel.PLL = true },
+		"holdover":       func(in *Facts) { in.Kernel.MaxError = time.Second / 2 },
+		"unverified":     func(in *Facts) { in.Kernel.MaxError = time.Second / 100 },
+		"unknown":        func(in *Facts) { in.KernelErr = io.EOF },
+		"an hour off":    func(in *Facts) { in.DateError = time.Hour },
+	} {
+		s, in := new(Standing), healthy()
+		in.Config = new(config.Default())
+		if good := s.Review(in); good.PoorClock {
+			t.Fatal("a good clock is doubted")
+		}
+		s = new(Standing)
+		if fault(in); s.Review(in) != (plan.Orders{PoorClock: true}) || reasons(s, in.Now) != "" {
+			t.Errorf("%s gives %+v and %q", name, s.Review(in), reasons(s, in.Now))
 		}
 	}
 }
