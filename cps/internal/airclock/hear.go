@@ -99,7 +99,7 @@ func (c *Clock) join(theirs *wire.Clock, now unit.Instant, m *measurement) {
 }
 
 func (c *Clock) jump(now unit.Instant, m *measurement) {
-	c.offset += m.ahead
+	c.offset, c.splitAt = c.offset+m.ahead, 0 // it was this node that was apart
 	c.jumpedAt, c.steeredAt, c.ledAt, c.misses, c.settled = now, now, now, 0, m.sharp && m.method != oneWay
 	c.bound = bound{worst: [2]time.Duration{max(m.most-m.ahead, m.ahead-m.least)}, began: now, updated: now}
 }

@@ -99,9 +99,9 @@ func (s *Schedule) Reserve(slot unit.Slot, waiting bool, junction float64) {
 	next := max(minInterval, time.Duration(float64(s.interval)/(1+junctionHaste*junction)))
 	settled := float64(claiming) > settledShare*float64(around)
 	if s.sent++; !settled && s.sent == 1 {
-		s.sent = newcomerBeacons // it starts with a crowd
+		s.sent = jamBeacons // it starts with a crowd
 	}
-	if settled && (waiting || s.sent < newcomerBeacons) {
+	if settled && (waiting || s.sent < newcomerBeacons || s.sent < jamBeacons && turns > manyTurns) {
 		next = max(minInterval, next/newcomerHaste)
 	}
 	slack := time.Duration(spread * float64(next))

@@ -15,12 +15,13 @@ const (
 	turnRanges = 3
 	manyTurns  = 90
 	// A node sends newcomerHaste times as often while it has no slot, and for its first
-	// newcomerBeacons, so that it can soon replace first claims that were lost.
-	// That is only where settledShare of
+	// newcomerBeacons, so that it can soon replace first claims that were lost. Beyond manyTurns
+	// it must take its slots from others, in jamBeacons. All that is only where settledShare of
 	// the vehicles have claims, and not where a crowd starts together. Tuned:
 	// more haste gives a first slot sooner, and fills the control slots.
 	newcomerHaste   = 3
 	newcomerBeacons = 8
+	jamBeacons      = 12
 	settledShare    = 0.9
 	// junctionHaste is how much more often a node sends whose listeners are all hidden from
 	// each other. Tuned: more takes news round corners sooner, and fills the control slots.

@@ -38,9 +38,10 @@ func EncounterOf(offset, relVel motion.Vec, linkRange unit.Metres) Encounter {
 	return e
 }
 
-// Widening is the factor on the link's radius. It is above 1 for an edge link.
-func (e Encounter) Widening() unit.Metres {
-	return unit.Metres(1 + edgeWidening*min(max((e.Edge-edgeBegins)/(edgeFull-edgeBegins), 0), 1))
+// Widening is the factor on the link's radius, if its sender has so many links. It is above 1 for an edge link.
+func (e Encounter) Widening(links int) unit.Metres {
+	most := edgeWidening + (crowdedWidening-edgeWidening)*min(max(float64(links-fewLinks)/(manyLinks-fewLinks), 0), 1)
+	return unit.Metres(1 + most*min(max((e.Edge-edgeBegins)/(edgeFull-edgeBegins), 0), 1))
 }
 
 // An EdgeShare estimates how many of a receiver's links are edge links. They are

@@ -17,7 +17,7 @@ var (
 )
 
 func TestOnlyALinkThatStaysAtTheEdgeIsWidened(t *testing.T) {
-	if a, b, c := oncoming.Widening(), grazing.Widening(), abreast.Widening(); a != 1 || b != 1+edgeWidening || c != b {
+	if a, b, c := oncoming.Widening(1), grazing.Widening(1), abreast.Widening(1); a != 1 || b != 1+edgeWidening || c != b {
 		t.Errorf("the factors are %g for an oncoming vehicle, %g for a grazing and %g for a steady one", a, b, c)
 	}
 }

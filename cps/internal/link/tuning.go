@@ -86,9 +86,13 @@ const (
 	encounterWindow = 40.0
 	// A link's radius grows by the share edgeWidening as its Encounter.Edge
 	// goes from edgeBegins to edgeFull. Tuned: more protects edge links, and costs slots.
-	edgeWidening = 0.16
+	edgeWidening = 0.24
 	edgeBegins   = 0.3
 	edgeFull     = 0.8
+	// That share falls to crowdedWidening from fewLinks to manyLinks of one sender. Tuned: among many
+	// senders, interference differs less from link to link, so a wide margin buys little and costs 5% of the news.
+	crowdedWidening     = 0.11
+	fewLinks, manyLinks = 50, 90
 
 	// A link's risk is the cube of its Encounter.Edge. It misses its target
 	// with a chance of about 0.4 times that, so usualRisk leaves 99.2% at target.

@@ -22,13 +22,14 @@ func (l *Learner) SenderRegion(r *region.Region, interval time.Duration) {
 	l.discs, l.positions, l.receivers = l.discs[:0], l.positions[:0], 0
 	for _, v := range l.neighbours {
 		l.positions = append(l.positions, v.Offset)
-		if v.Misplaced {
-			continue
-		}
-		if v.Way() < l.requirement.Range {
+		if !v.Misplaced && v.Way() < l.requirement.Range {
 			l.receivers++
 		}
-		l.addReceiver(v, ahead)
+	}
+	for _, v := range l.neighbours {
+		if !v.Misplaced {
+			l.addReceiver(v, ahead)
+		}
 	}
 	// Two cards that sense each other cannot share a slot: one would wait, and
 	// then send in the next slot, which is somebody else's.
@@ -59,7 +60,7 @@ func (l *Learner) addReceiver(v *table.Vehicle, ahead float64) {
 	}
 	widening := unit.Metres(1)
 	if l.options.EdgeRadii {
-		widening = link.EncounterOf(v.Offset, v.RelVel, full).Widening()
+		widening = link.EncounterOf(v.Offset, v.RelVel, full).Widening(l.receivers)
 	}
 	ends := [2]motion.Vec{v.Offset.Add(v.RelVel.Scale(from)), v.Offset.Add(v.RelVel.Scale(min(to, ahead)))}
 	for i, centre := range ends {
