@@ -1,7 +1,6 @@
 package sim_test
 
 import (
-	"cmp"
 	"testing"
 	"time"
 
@@ -27,21 +26,18 @@ func TestALongRoadAgreesOnSlotTimeFromAColdStart(t *testing.T) {
 
 func TestTwoGroupsThatMeetHeadOnTakeOneTime(t *testing.T) {
 	scenario(t)
-	const meeting = 18 * time.Second
+	// They meet where a tenth of the leaders' frames arrive, 400 m apart.
+	const passing, meeting = 18 * time.Second, 18*time.Second - 400*time.Second/70
 	apart := func(h *mac.Host) {
-		if h.ClockAhead /= 1000; h.Vehicle.At(0).X > 600 {
+		if h.ClockAhead /= 1000; h.Vehicle.At(0).X > 0 {
 			h.ClockAhead += 20 * time.Millisecond
 		}
 	}
-	r := simulate(t, "--access slots --duration 26s --warmup 6s"+poorClocks, sim.Options{Source: play(traffic.Platoons(30, meeting)), Clock: apart})
-	var first, last time.Duration
-	for i, share := range r.Core.Clocks.Apart[60:] {
-		if at := time.Duration(60+i) * 100 * time.Millisecond; share > 0.01 {
-			first, last = cmp.Or(first, at), at
-		}
-	}
-	t.Logf("vehicles within reach of each other were apart from %v to %v", first, last)
-	if first == 0 || last-first > 5*time.Second || last > meeting || r.LinksOK < 0.98 || r.WorstBin < 0.9 {
+	r := simulate(t, "--access slots --duration 26s --warmup 6s"+poorClocks, sim.Options{Source: play(traffic.Platoons(30, passing)), Clock: apart})
+	clocks := r.Core.Clocks
+	agreed, ok := clocks.AgreedAfter(meeting)
+	t.Logf("they agreed %v after they met", agreed-meeting)
+	if !ok || clocks.Apart[meeting/(100*time.Millisecond)] < 0.2 || agreed-meeting > 5*time.Second || r.LinksOK < 0.98 || r.WorstBin < 0.9 {
 		t.Error("want them to agree within 5 s, and to keep the target")
 	}
 }
