@@ -140,7 +140,10 @@ func TestStampsThatLieOrAreMissingDoNotBreakTheAgreement(t *testing.T) {
 		"stuck": func(time.Duration) time.Duration { return time.Second },
 		"reset": func(end time.Duration) time.Duration { return end%(3*time.Second) + 1 },
 		"a wrap too far, at times": func(end time.Duration) time.Duration {
-			return end + time.Hour + time.Duration(max(0, end/slotTime%7-5))*32768*time.Microsecond
+			if end/slotTime%7 == 0 {
+				end += 32768 * time.Microsecond
+			}
+			return end + time.Hour
 		},
 		"fast": func(end time.Duration) time.Duration { return end + end/20_000 + time.Hour },
 	} {

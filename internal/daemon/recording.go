@@ -102,7 +102,7 @@ func (d *daemon) recordToDisk(ctx context.Context) (loop func(), err error) {
 	disk.Header, err = d.beginRecording(sink)
 	var blocks []byte
 	var dropped uint64
-	write := func() error {
+	write := func() {
 		blocks = sink.Take(blocks)
 		err := disk.Write(blocks, d.recordingTime(time.Now()))
 		if was := dropped; err == nil {
@@ -116,12 +116,11 @@ func (d *daemon) recordToDisk(ctx context.Context) (loop func(), err error) {
 					"make room in "+cfg.Directory+", and see that cpsd may write there; under its unit, only /var/lib/cpsd will do")
 			})
 		}
-		return nil
 	}
 	return func() {
-		_ = repeat(ctx, store.Interval, write) // write gives no error
+		_ = repeat(ctx, store.Interval, func() error { write(); return nil })
 		d.endRecording(sink)
-		_ = write()
+		write()
 		_ = disk.Close() // all is synced
 	}, err
 }

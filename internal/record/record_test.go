@@ -58,13 +58,14 @@ func read(file []byte) (events []record.Event, err error) {
 	return events, err
 }
 
-func TestEventsComeBackAndPayloadsOnlyIfAsked(t *testing.T) {
-	for _, payloads := range []bool{false, true} {
-		var packed bytes.Buffer
-		z := gzip.NewWriter(&packed)
-		_, _ = z.Write(sample(payloads))
-		_ = z.Close()
-		e, err := read(packed.Bytes())
+func TestEventsComeBack(t *testing.T) {
+	var packed bytes.Buffer
+	z := gzip.NewWriter(&packed)
+	_, _ = z.Write(sample(false))
+	_ = z.Close()
+	frozen, _ := os.ReadFile("testdata/version1.pcapng") // the sample as version 1 wrote it, which never changes
+	for _, file := range [][]byte{sample(true), packed.Bytes(), frozen} {
+		e, err := read(file)
 		if err != nil || len(e) != 7 {
 			t.Fatal(len(e), err)
 		}
@@ -73,8 +74,13 @@ func TestEventsComeBackAndPayloadsOnlyIfAsked(t *testing.T) {
 			heard.Signal != -71 || heard.Stamp != 99 || heard.Bytes != 8 || heard.Sum != sent.Sum || heard.From != sent.From {
 			t.Errorf("got %+v", e)
 		}
-		if bytes.Contains(sample(payloads), []byte("secret")) != payloads {
-			t.Errorf("payloads were asked for: %v", payloads)
+	}
+}
+
+func TestPayloadsAreKeptOnlyIfAsked(t *testing.T) {
+	for _, asked := range []bool{false, true} {
+		if bytes.Contains(sample(asked), []byte("secret")) != asked {
+			t.Errorf("they were asked for: %v", asked)
 		}
 	}
 }

@@ -101,7 +101,8 @@ func (c *Chooser) Review(s Situation) (changed bool) {
 	switch {
 	case c.load > overload*scale:
 		c.limit, c.crowdedUntil = overload*scale, now.Add(holdTime)
-	case wasOpen && (tooMany(s.Losses, maxLosses*fullLoad*scale/c.load) || tooMany(s.MeanLink, max(1, minLoad*scale/c.load))):
+	case wasOpen && (tooMany(s.Losses, maxLosses*fullLoad*scale/c.load, sureBy) ||
+		tooMany(s.MeanLink, max(meanLosses, minLoad*scale/c.load), meanSureBy)):
 		c.limit, c.crowdedUntil = c.load, now.Add(holdTime)
 	case c.access == wire.Crowded && c.load > relief*c.limit:
 		c.crowdedUntil = now.Add(holdTime)
@@ -140,7 +141,7 @@ func (c *Chooser) loadAround(s Situation) float64 {
 
 // tooMany says whether losses are clearly above a multiple of those expected. The lower the
 // load, the higher callers set it, as losses are then likelier to be chance, or an obstacle's.
-func tooMany(e wire.Evidence, multiple float64) bool {
+func tooMany(e wire.Evidence, multiple, deviations float64) bool {
 	borne := multiple * e.Expected
-	return e.Lost > borne+sureBy*math.Sqrt(borne+1)
+	return e.Lost > borne+deviations*math.Sqrt(borne+1)
 }

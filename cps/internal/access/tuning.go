@@ -33,6 +33,9 @@ const (
 	// sureBy is by how many standard deviations they must be above that. Tuned: a
 	// higher one reacts later, and less often to chance.
 	sureBy = 3.0
+	// meanLosses and meanSureBy are the like for the mean link, which loses far less than one of the
+	// full range. Tuned: lower ones react sooner where a few vehicles crowd the air, and more often to chance.
+	meanLosses, meanSureBy = 0.65, 2.0
 )
 
 const (

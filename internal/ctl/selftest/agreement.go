@@ -106,7 +106,8 @@ func (s *station) planAgreeing(node *cps.Node, clock tdma.Clock, next unit.Slot)
 	node.Locate(cps.Fix{At: now, HasSpeed: true}) // any place will do, if both have the same
 	defer s.gate.Commit()
 	for ; next <= last; next++ {
-		start, frame := next.Start(length), []byte(nil)
+		var frame []byte
+		start := next.Start(length)
 		if beacon, due := node.Advance(next); due {
 			start, frame = start.Add(beacon.Offset), ether.AppendBeacon(nil, s.address, beacon.Payload)
 			binary.BigEndian.PutUint16(frame[ether.HeaderBytes-2:], etherType)

@@ -19,6 +19,7 @@ import (
 	"cpsd/internal/daemon/ether"
 	"cpsd/internal/phy/world"
 	"cpsd/internal/sim/load"
+	"cpsd/tdma"
 	"cpsd/unit"
 )
 
@@ -81,7 +82,7 @@ func Run(ctx context.Context, o Options) (Result, error) {
 	heard := make(chan []*Sender)
 	go func() { heard <- count(conn) }()
 	s := sender{Options: o, conn: conn, from: cps.Address(device.HardwareAddr), run: rand.Uint32()}
-	s.send(ctx, time.Duration(max(status.Schedule.Stretch, 1)))
+	s.send(ctx, tdma.Clock{Stretch: status.Schedule.Stretch})
 	err = conn.Close()
 	s.Senders = <-heard
 	return s.Result, err
@@ -102,7 +103,7 @@ type sender struct {
 	wasAt time.Duration
 }
 
-func (s *sender) send(ctx context.Context, stretch time.Duration) {
+func (s *sender) send(ctx context.Context, clock tdma.Clock) {
 	s.vehicle = s.world.Move("node", world.Point{}, 0, world.Velocity{})
 	s.world.Every(0, lookEvery, func() bool {
 		if status, err := s.Status(ctx); err == nil {
@@ -124,8 +125,8 @@ func (s *sender) send(ctx context.Context, stretch time.Duration) {
 		}
 		s.world.At(rand.N(s.Period), again)
 	}
-	for start := time.Now(); ctx.Err() == nil; time.Sleep(s.world.Next()*stretch - time.Since(start)) {
-		s.world.RunThrough(time.Since(start) / stretch)
+	for start := time.Now(); ctx.Err() == nil; time.Sleep(clock.Real(s.world.Next()) - time.Since(start)) {
+		s.world.RunThrough(time.Since(start) / clock.Real(1))
 	}
 }
 

@@ -4,6 +4,7 @@
 package control
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -84,6 +85,8 @@ func answer(source Source, r request) (any, error) {
 		return source.Links(), nil
 	case QuerySlots:
 		return source.Slots(), nil
+	case QueryRecord:
+		return nil, errors.New("this daemon cannot record")
 	}
 	return nil, fmt.Errorf("there is no query %.40q: ask for status, neighbors, links, slots or record", r.Query)
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -103,15 +104,15 @@ func (s *Store) nextFile(at unit.Instant, first int64) error {
 // makeRoom deletes the oldest recordings until so many more bytes fit, and returns the highest number.
 func (s *Store) makeRoom(bytes int64) (last int, err error) {
 	entries, err := os.ReadDir(s.Directory) // in the order of their names
-	for i := len(entries) - 1; i >= 0; i-- {
-		m := ownFile.FindStringSubmatch(entries[i].Name())
-		info, statErr := entries[i].Info()
+	for _, entry := range slices.Backward(entries) {
+		m := ownFile.FindStringSubmatch(entry.Name())
+		info, statErr := entry.Info()
 		if m == nil || statErr != nil {
 			continue
 		}
 		number, _ := strconv.Atoi(m[1]) // it is a few digits
 		if last, bytes = max(last, number), bytes+info.Size(); bytes > s.MaxBytes {
-			err = cmp.Or(err, os.Remove(filepath.Join(s.Directory, entries[i].Name())))
+			err = cmp.Or(err, os.Remove(filepath.Join(s.Directory, entry.Name())))
 		}
 	}
 	return last, err

@@ -39,10 +39,12 @@ func BenchmarkAnHourWithAHundredNeighbours(b *testing.B) {
 	for later := lap; later < time.Hour; later += lap {
 		own.Date = func(at unit.Instant) unit.Instant { return at.Add(later) }
 		_ = record.Read(bytes.NewReader(own.file), func(e *record.Event) error {
-			if e.Kind == record.KindFix {
+			switch e.Kind {
+			case record.KindFix:
 				own.Fix(e.Fix)
-			} else if e.Kind == record.KindBeacon || e.Kind == record.KindHeard {
+			case record.KindBeacon, record.KindHeard:
 				own.Frame(e.Kind, e.Frame)
+			default:
 			}
 			return nil
 		})

@@ -90,8 +90,8 @@ func (s *signals) fit(power unit.DBm) *Channel {
 		for _, r := range rings {
 			mean, spread := heardSignal(model, r.distance(), x[0]-float64(p.Loss(r.distance())), x[3], least)
 			weight, was := min(r.n/fullRingFrames, 1), r.sum/r.n
-			inMean += weight * math.Pow(mean-was, 2)
-			inSpread += weight * math.Pow(spread-math.Sqrt(max(r.squares/r.n-was*was, 0)), 2)
+			inMean += weight * square(mean-was)
+			inSpread += weight * square(spread-math.Sqrt(max(r.squares/r.n-was*was, 0)))
 			weights += weight
 		}
 		return inMean, inSpread, weights
@@ -99,7 +99,7 @@ func (s *signals) fit(power unit.DBm) *Channel {
 	best, err := optimize.Minimize(optimize.Problem{Func: func(x []float64) float64 {
 		cost, inSpread, _ := misses(x)
 		for i := range x {
-			cost += math.Pow((x[i]-usual[i])/slack[i], 2)
+			cost += square((x[i] - usual[i]) / slack[i])
 		}
 		return cost + inSpread
 	}}, usual, &optimize.Settings{FuncEvaluations: 2000}, &optimize.NelderMead{SimplexSize: 1})
@@ -116,6 +116,8 @@ func (s *signals) fit(power unit.DBm) *Channel {
 	c.Flags = fmt.Sprintf("--power %g --mid-exponent %g --far-exponent %g --shadowing %g --noise %g", c.Power, c.MidExponent, c.FarExponent, c.Shadowing, c.Noise)
 	return c
 }
+
+func square(v float64) float64 { return v * v }
 
 func (r ring) distance() unit.Metres { return unit.Metres(math.Pow(10, r.decades/r.n)) }
 
