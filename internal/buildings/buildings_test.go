@@ -99,6 +99,7 @@ func TestABadFileIsRefusedWithItsCause(t *testing.T) {
 		"<shapes>\n" + `<poly id="a" type="building" shape="0,0 9;0 9,9"/></shapes>`:               `line 2: "9;0" in the shape of polygon "a"`,
 		`<shapes><poly type="building" shape="0,0 9,NaN 9,9"/></shapes>`:                           "past the limit",
 		`{"type":"Polygon","coordinates":[[[644000,5494000],[644010,5494000],[644010,1]]]}`:        "EPSG:4326",
+		`{"type":"Polygon","coordinates":[[[null,49],[11,49],[11,49.1]]]}`:                         "null for a coordinate",
 		`{"features":[{"geometry":7}]}`:                                                            "broken",
 		strings.Repeat("<a>", 99):                                                                  "nested deeper",
 		"<shapes>" + strings.Repeat(`<poly type="building" shape="0,0 9,0 9,9"/>`, MaxBuildings+1): "more than the limit of 500000 buildings",

@@ -1,6 +1,7 @@
 package buildings
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -149,7 +150,9 @@ func (f *File) addGeometry(o *object, depth int) (err error) {
 		return fmt.Errorf("geometries are nested deeper than the limit of %d", maxDepth)
 	case o.Geometry != nil:
 		return f.addGeometry(o.Geometry, depth+1)
-	case o.Coordinates == nil:
+	case o.Coordinates == nil, string(o.Coordinates) == "null":
+	case bytes.Contains(o.Coordinates, []byte("null")): // which would be read as 0
+		return errors.New("the GeoJSON has null for a coordinate: export it again, or leave that feature out")
 	case o.Type == "Polygon":
 		polygons = make([][][][2]float64, 1)
 		err = json.Unmarshal(o.Coordinates, &polygons[0])
