@@ -70,6 +70,7 @@ func TestShortFramesKeepToPartsOfASlot(t *testing.T) {
 		start, end := partAt(f.Handed, parts[f.Radio])
 		if f.End > end.Add(overhang) {
 			outside++
+			t.Logf("a frame of %d bytes was handed over %v into its part, began after %v, and ended %v past it", len(f.Payload()), f.Handed.Sub(start), f.Start.Sub(f.Handed), f.End.Sub(end))
 		}
 		if start.Sub(start.Slot(slot).Start(slot)) > punctual {
 			midSlot++

@@ -58,7 +58,7 @@ func (p *plan) claimBest(candidates *[]candidate, extra func(c *candidate, gain 
 	}
 	best, top, seen := none, math.Inf(-1), 0
 	start, prompt := p.rng.IntN(len(all)), wPrompt*(1-p.crowding())
-	sample := len(p.lasting) >= sampleAbove || p.weighed >= sampleAbove*p.cal.DataSlots
+	sample := len(p.lasting) >= sampleAbove || p.weighed >= sampleAbove*p.cal.DataSlots || p.of > p.cal.Whole() && (p.amongFew() || p.throttle.limit > 0)
 	for k := 0; k < len(all) && (seen < sampleSize || !sample); k++ {
 		p.weighed++
 		i := (start + k) % len(all)

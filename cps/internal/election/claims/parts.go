@@ -20,14 +20,16 @@ type Timing struct {
 
 // Fits says whether a frame of that airtime fits the node's parts.
 func (e *Election) Fits(airtime time.Duration) bool {
-	return e.self.Parts == 0 || e.partsFor(airtime) >= e.self.Parts
+	return e.self.Parts == 0 || e.partsFor(airtime, e.options.Timing.Overhang) >= e.self.Parts
 }
 
-// partsFor returns the most parts in a segment that each hold that airtime.
-func (e *Election) partsFor(airtime time.Duration) int {
-	t := e.options.Timing
-	return min(wire.MaxParts, int(time.Duration(e.cal.Whole())*e.cal.Slot/(airtime+t.Access-t.Overhang+calendar.PartGuard)))
+// partsFor returns the most parts in a segment that each hold that airtime, but for an overhang.
+func (e *Election) partsFor(airtime, overhang time.Duration) int {
+	return min(wire.MaxParts, int(time.Duration(e.cal.Whole())*e.cal.Slot/(airtime+e.options.Timing.Access-overhang+calendar.PartGuard)))
 }
+
+// amongFew says that the node knows too few vehicles for tight packing to pay.
+func (e *Election) amongFew() bool { return len(e.table.All) < fewVehicles }
 
 // chooseParts returns the parts in a segment for the node's next record, or zero
 // for whole slots. A change costs all claims, so it needs a clear reason.
@@ -54,7 +56,10 @@ func (e *Election) chooseParts(need demand.Need, want int) int {
 	for float64(airtime+e.options.Timing.Access)*spareHz*partSlack < need.Load*float64(time.Second) && airtime < e.cal.Slot {
 		airtime *= 2
 	}
-	best := e.partsFor(airtime)
+	best := e.partsFor(airtime, e.options.Timing.Overhang)
+	if e.amongFew() { // a frame that overhangs holds up the next, which then overhangs further
+		best = e.partsFor(airtime, 0)
+	}
 	if aligned {
 		best -= best % whole
 	}

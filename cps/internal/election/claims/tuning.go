@@ -136,6 +136,9 @@ const (
 	// many choices among whole slots, which comes sooner among parts.
 	sampleAbove = 32
 	sampleSize  = 32
+	// Among under fewVehicles, parts are always sampled, and have no overhang. Tuned: that
+	// spares a slow machine a long round, and wastes a tenth of the air that short frames take.
+	fewVehicles = 16
 	// Of the claims on one slot, maxOnSlot are counted and maxCompared are
 	// compared with each other. Real vehicles reuse a slot only a few times.
 	maxOnSlot   = 32
