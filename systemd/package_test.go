@@ -92,7 +92,7 @@ func install(t *testing.T) {
 }
 
 func prerequisites(t *testing.T) {
-	want(t, fails(t, "cpsctl doctor"), "^FAIL +regulatory .*iw reg set", "^FAIL +gpsd ", "^ok +clock .*agreed over the air")
+	want(t, fails(t, "cpsctl doctor"), "^FAIL +regulatory .*iw reg set", "^FAIL +gpsd ", "^OK +clock .*agreed over the air")
 	for _, heading := range []string{"A regulatory domain", "A position", "A clock"} {
 		sh(t, steps(t, heading))
 	}

@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/vishvananda/netlink"
+
 	"cpsd/internal/daemon/control"
 	"cpsd/internal/testbed"
 	"cpsd/internal/testbed/medium"
@@ -58,7 +60,14 @@ func changePseudonyms(t *testing.T, settings testbed.Settings) {
 	send(a.Address, 5)
 	for i, name := range names[1:] {
 		if i == 0 || name == last {
-			a.Run("ip", "link", "set", testbed.TAP, "address", addressText(name))
+			// As "ip link set" does. To start that program would make the machine's clock leap, and the stack pause.
+			a.Do(func() error {
+				link, err := netlink.LinkByName(testbed.TAP)
+				if err != nil {
+					return err
+				}
+				return netlink.LinkSetHardwareAddr(link, name[:])
+			})
 		}
 		send(name, 25)
 		links, err := b.Client().Links(t.Context())

@@ -85,7 +85,7 @@ func keepClock(t *testing.T, first time.Duration) (change func(time.Duration)) {
 // Faults that do not hide each other share a run, since each run costs seconds.
 func TestBeforeTheDaemonStarts(t *testing.T) {
 	bed := testbed.New(t, testbed.Options{})
-	n := bed.Add(testbed.Spec{Path: testbed.At(0), Settings: testbed.Settings{"clock.trust": false}})
+	n := bed.Add(testbed.Spec{Path: testbed.At(0), Settings: testbed.Settings{"clock.trust": false, "clock.source": "system"}})
 	sh := func(script string) { n.Run("bash", "-ec", script) }
 
 	setEstimate := keepClock(t, 5*time.Microsecond)
