@@ -12,7 +12,7 @@ import (
 )
 
 // The lengths of runs, with the warm-up of 10 s. They keep the whole regeneration
-// to about half an hour of one core. docs/results.md states them.
+// to under an hour of one core. docs/results.md states them.
 const longRun, shortRun = 30 * time.Second, 20 * time.Second
 
 // A study runs one section's sweeps, and collects the figures made from them.
