@@ -8,10 +8,14 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"cpsd/cps"
 	"cpsd/internal/daemon/control"
@@ -79,7 +83,18 @@ func flood(w *world) func() {
 	})
 	datagram := make([]byte, 1472)
 	began, others := time.Now(), heardSince(w.third, w.witness)
-	stop := repeat(0, func() { _, _ = conn.Write(datagram) }) // the daemon's "overloaded" tells
+	// The flood takes all the processor time that is left. It must not take that of the
+	// other cars and the medium, which share the one core only here.
+	yield := sync.OnceFunc(func() {
+		runtime.LockOSThread() // so that the thread ends with the goroutine
+		if err := unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), 10); err != nil {
+			w.t.Error(err)
+		}
+	})
+	stop := repeat(0, func() {
+		yield()
+		_, _ = conn.Write(datagram) // the daemon's "overloaded" tells
+	})
 	return func() {
 		stop()
 		_ = conn.Close()
