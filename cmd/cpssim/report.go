@@ -27,7 +27,7 @@ func (c *reportCommand) Run(ctx context.Context) error {
 		if err := checkOutput(path, sim.Settings{}); err != nil {
 			return err
 		}
-		if found := errors.New("found"); errors.Is(record.ReadFile(regular(path), func(*record.Event) error { return found }), found) {
+		if isRecording(path) {
 			return fmt.Errorf("%s is a recording, and would be lost: write to another file", path)
 		}
 	}
@@ -59,10 +59,10 @@ func (c *reportCommand) Run(ctx context.Context) error {
 	return nil
 }
 
-// regular returns a path if it names a file that can be read without waiting, and otherwise nothing.
-func regular(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return ""
+func isRecording(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // to read a pipe would wait
+		return false
 	}
-	return path
+	_, err := record.ReadHeader(path)
+	return err == nil
 }

@@ -2,7 +2,6 @@ package record
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -25,8 +24,8 @@ func InOrder(paths []string) ([]string, error) {
 			return nil, err
 		}
 		for _, member := range members {
-			f, found := file{path: member}, errors.New("found")
-			if err := ReadFile(member, func(e *Event) error { f.Header = e.Header; return found }); !errors.Is(err, found) {
+			f := file{path: member}
+			if f.Header, err = ReadHeader(member); err != nil {
 				return nil, err
 			}
 			if info, err := os.Stat(member); err == nil {

@@ -46,6 +46,15 @@ func ReadFile(path string, take func(*Event) error) error {
 	return nil
 }
 
+// ReadHeader returns the first header of a file, and reads no further.
+func ReadHeader(path string) (h Header, err error) {
+	found := errors.New("found")
+	if err = ReadFile(path, func(e *Event) error { h = e.Header; return found }); errors.Is(err, found) {
+		err = nil
+	}
+	return h, err
+}
+
 // Read is like ReadFile. The recording may be gzipped. An event is valid only during the call.
 func Read(in io.Reader, take func(*Event) error) error {
 	raw, err := textfile.Unzip(in)
