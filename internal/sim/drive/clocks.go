@@ -1,6 +1,7 @@
 package drive
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -38,14 +39,14 @@ func (d *Drive) alignClocks() {
 			}
 		}
 		// The middle clock gives the date, so that one with no battery does not.
-		slices.SortFunc(group, func(a, b *recording) int { return int(min(max(a.ahead-b.ahead, -1), 1)) })
+		slices.SortFunc(group, func(a, b *recording) int { return cmp.Compare(a.ahead, b.ahead) })
 		middle := group[len(group)/2].ahead
 		for _, r := range group {
 			r.ahead -= middle
 		}
 	}
 	for _, copies := range d.copies {
-		slices.SortFunc(copies, func(a, b sentFrame) int { return int(min(max(a.at()-b.at(), -1), 1)) })
+		slices.SortFunc(copies, func(a, b sentFrame) int { return cmp.Compare(a.at(), b.at()) })
 	}
 }
 
